@@ -1,0 +1,59 @@
+/* Marks: how a program speaks to htmsim.
+ *
+ * A mark is the 7-byte instruction `nopl DISP(%rax)` (0F 1F 80 and a 32-bit DISP), where DISP is
+ * HTM_MARK_BASE plus a code below. A real CPU does nothing with it. Its argument, if it has one, is
+ * in RDI. htmsim ignores codes that it does not know. */
+#ifndef HTMRT_MARKS_H
+#define HTMRT_MARKS_H
+
+#include <stdint.h>
+
+#define HTM_MARK_BASE 0x48544d00 /* "HTM" */
+
+enum htm_mark {
+    /* The edges of the measured region. Inside a transaction they abort it. */
+    HTM_MARK_REGION_BEGIN = 0x01,
+    HTM_MARK_REGION_END = 0x02,
+    /* RDI is an htm_query, and the answer replaces RAX. An unknown query leaves RAX alone. */
+    HTM_MARK_QUERY = 0x03,
+    /* RDI is the address of a fallback lock. An abort counts as `fallback_lock` if it is a conflict
+     * on that line, or `xabort HTM_ABORT_LOCK_HELD` after reading it. Ignored in a transaction. */
+    HTM_MARK_DECLARE_LOCK = 0x04,
+
+    /* Phases of a fallback path, for the statistics. Ignored inside a transaction. */
+    HTM_MARK_WAIT_BEGIN = 0x10,    /* starts to wait for the lock, to retry or to take it */
+    HTM_MARK_WAIT_END = 0x11,      /* stops waiting, without the lock */
+    HTM_MARK_LOCK_ACQUIRED = 0x12, /* has just taken the lock at RDI; ends any wait */
+    HTM_MARK_LOCK_RELEASING = 0x13 /* has finished its section, and frees the lock at RDI next */
+};
+
+enum htm_query {
+    HTM_QUERY_SIMULATED = 1,    /* 1 */
+    HTM_QUERY_CONTEXTS = 2,     /* the number of hardware contexts */
+    HTM_QUERY_MAX_ATTEMPTS = 3, /* speculative attempts before the lock; 0 never speculates */
+    HTM_QUERY_IN_REGION = 4     /* 1 between the region's marks, or else 0 */
+};
+
+/* The `xabort` code for "the fallback lock is held", as in glibc and libitm. */
+#define HTM_ABORT_LOCK_HELD 0xff
+
+/* An executable with this ELF note starts outside the measured region. */
+#define HTM_NOTE_OWNER  "htmrt"
+#define HTM_NOTE_REGION 1
+
+#define HTM_MARK(code, argument)                                                                   \
+    __asm__ __volatile__("nopl %c0(%%rax)"                                                         \
+                         :                                                                         \
+                         : "i"(HTM_MARK_BASE + (code)), "D"((uintptr_t)(argument))                 \
+                         : "memory")
+
+/* Returns the simulator's answer, or `native` on a real CPU. */
+static __inline__ uint64_t htm_ask(enum htm_query query, uint64_t native)
+{
+    __asm__ __volatile__("nopl %c1(%%rax)"
+                         : "+a"(native)
+                         : "i"(HTM_MARK_BASE + HTM_MARK_QUERY), "D"((uint64_t)query));
+    return native;
+}
+
+#endif

@@ -1,0 +1,56 @@
+/* The units and small macros that every layer shares. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A time on the simulated clock, or a length of time. */
+typedef uint64_t cycle_t;
+#define CYCLE_NEVER (UINT64_MAX / 2) /* later than any time, and still safe to add to */
+
+/* x86-64 programs assume both sizes, so neither is a setting. */
+#define LINE_SHIFT 6
+#define LINE_BYTES (UINT64_C(1) << LINE_SHIFT)
+#define PAGE_SHIFT 12
+#define PAGE_BYTES (UINT64_C(1) << PAGE_SHIFT)
+
+#define MAX_CORES 256
+
+enum access {
+    ACCESS_READ,
+    ACCESS_WRITE,
+    ACCESS_FETCH,
+};
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#define CONTAINER_OF(pointer, type, member)                                                        \
+    ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+#define UNUSED __attribute__((unused))
+
+static inline uint64_t min_u64(uint64_t a, uint64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint64_t max_u64(uint64_t a, uint64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* `unit` is a power of two. */
+static inline uint64_t align_down(uint64_t value, uint64_t unit)
+{
+    return value & ~(unit - 1);
+}
+
+static inline uint64_t align_up(uint64_t value, uint64_t unit)
+{
+    return align_down(value + unit - 1, unit);
+}
+
+/* The number of bytes from `address` to the end of its line or page. */
+static inline uint64_t bytes_to_boundary(uint64_t address, uint64_t unit)
+{
+    return unit - (address & (unit - 1));
+}

@@ -1,0 +1,47 @@
+/* The discrete-event queue. Events fire in order of time, then of rank, then of posting.
+ *
+ * Cores run ahead of the global clock, so the order in which they post is an accident of the
+ * simulator. Whatever they post therefore has a rank of its own, and the result stays the same.
+ * Events are embedded in their owners: the queue allocates nothing for them. */
+#pragma once
+
+#include "base/common.h"
+
+enum event_rank {
+    RANK_MESSAGE = 0,
+    RANK_KERNEL_TIMER = 1,
+    RANK_TRAP = 2,                             /* plus the context's number */
+    RANK_CACHE = RANK_TRAP + 8 * MAX_CORES,    /* plus the cache's number */
+    RANK_CONTEXT = RANK_CACHE + 2 * MAX_CORES, /* plus the context's number */
+};
+
+struct event {
+    void (*fire)(struct event *event);
+    unsigned rank;
+    bool posted;
+    cycle_t time;
+    struct event *next;
+};
+
+#define EVENT_WHEEL_SLOTS 512
+
+struct event_queue {
+    cycle_t now;
+    /* One list for each of the next cycles, and a bit for each list that is not empty. */
+    struct event *wheel[EVENT_WHEEL_SLOTS];
+    uint64_t occupied[EVENT_WHEEL_SLOTS / 64];
+    /* Events too late for the wheel, in order. There are few: timers and long kernel calls. */
+    struct event *distant;
+};
+
+/* `event` must not be posted already, and `time` must not be in the past. */
+void event_post(struct event_queue *queue, struct event *event, cycle_t time);
+
+/* Does nothing if the event is not posted. */
+void event_cancel(struct event_queue *queue, struct event *event);
+
+/* The time of the first event, or CYCLE_NEVER. */
+cycle_t event_queue_next_time(const struct event_queue *queue);
+
+/* Advances the clock to the first event and fires it. Returns false if there is none. */
+bool event_queue_step(struct event_queue *queue);

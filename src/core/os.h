@@ -1,0 +1,115 @@
+/* The hardware as an operating system sees it.
+ *
+ * The OS runs only in its trap handler and in its timers. At those moments no context has run
+ * past the global clock, so the OS may read and change anything, and it takes effect at once.
+ * Kernel code is not simulated: the OS says how many cycles it took when it lets a context go.
+ *
+ * A hardware context is idle, running a thread, or in the OS's hands. It passes into the OS's hands
+ * with a trap, and the handler must end by calling `os_run_thread` or `os_idle` on it. A trap never
+ * happens inside a transaction: the transaction aborts first, and a fault vanishes with it. */
+#pragma once
+
+#include "base/event_queue.h"
+#include "base/observer.h"
+#include "memory/physical.h"
+#include "x86/exception.h"
+#include "x86/registers.h"
+
+struct multicore;
+
+/* What the hardware keeps for a thread. The OS owns it, but from `os_run_thread` to the next trap
+ * the live copy is in the context. */
+struct thread_state {
+    struct x86_registers registers;
+    enum phase phase; /* PHASE_NON_TRANSACTIONAL for a new thread */
+    int id;
+};
+
+enum trap_kind {
+    TRAP_SYSCALL,    /* RIP is past the instruction, and RCX and R11 are set as `syscall` does */
+    TRAP_PAGE_FAULT, /* the page is not mapped, or lacks the right */
+    TRAP_EXCEPTION,  /* RIP is at the instruction, or past it for a breakpoint or debug trap */
+    TRAP_TIMER,      /* every os.timer_period cycles, on contexts that run a thread */
+    TRAP_INTERRUPT,  /* asked for by `os_interrupt` */
+};
+
+struct trap {
+    enum trap_kind kind;
+    uint64_t address;   /* TRAP_PAGE_FAULT */
+    enum access access; /* TRAP_PAGE_FAULT */
+    enum x86_exception exception;
+    const char *reason; /* TRAP_EXCEPTION: a phrase for the user, or NULL */
+};
+
+struct os {
+    void (*trap)(struct os *os, unsigned context, const struct trap *trap);
+    /* Fast-forward's short cut for a first touch: maps the page at no cost if the access is
+     * legal, and does nothing else. If it returns false, a TRAP_PAGE_FAULT follows. */
+    bool (*page_in)(struct os *os, uint64_t address, enum access access);
+};
+
+void os_attach(struct multicore *multicore, struct os *os);
+
+unsigned os_context_count(const struct multicore *multicore);
+cycle_t os_now(const struct multicore *multicore);
+struct counters *os_counters(struct multicore *multicore); /* for COUNTER_CONTEXT_SWITCHES */
+struct physical_memory *os_physical_memory(struct multicore *multicore);
+
+/* Makes a trapped or idle context spend `kernel_cycles`, and then run the thread. */
+void os_run_thread(struct multicore *multicore, unsigned context, struct thread_state *thread,
+                   cycle_t kernel_cycles);
+
+/* Makes a trapped context spend `kernel_cycles`, and then idle. */
+void os_idle(struct multicore *multicore, unsigned context, cycle_t kernel_cycles);
+
+/* Makes a context that runs a thread trap soon, aborting its transaction. If it is about to trap
+ * for another reason, that trap serves instead. */
+void os_interrupt(struct multicore *multicore, unsigned context);
+
+/* Takes the thread off a context at once, as `execve` does to the other threads. No trap follows,
+ * its `thread_state` is not touched again, and the context idles. */
+void os_evict(struct multicore *multicore, unsigned context);
+
+/* Ends the simulation when the current handler or timer returns. */
+void os_halt(struct multicore *multicore);
+
+/* A moment at which the OS runs. Set `fire` and zero the rest before the first use. */
+struct os_timer {
+    void (*fire)(struct os_timer *timer);
+    struct multicore *multicore;
+    struct event event;
+    struct os_timer *next;
+};
+
+/* Sets or moves the timer. `time` must not be in the past. */
+void os_timer_set(struct multicore *multicore, struct os_timer *timer, cycle_t time);
+void os_timer_cancel(struct os_timer *timer); /* harmless if it is not set */
+
+/* ---- Pages. Addresses are virtual and below OS_ADDRESS_LIMIT; ranges are whole pages. ---- */
+
+#define OS_ADDRESS_LIMIT (UINT64_C(1) << 47)
+
+enum page_right {
+    PAGE_READ = 1 << 0,
+    PAGE_WRITE = 1 << 1,
+    PAGE_EXECUTE = 1 << 2,
+    PAGE_SHARED = 1 << 3, /* the bytes can change through another mapping, or through the file */
+};
+
+/* Maps a page that is not mapped. The page table now owns the frame. */
+void os_map_page(struct multicore *multicore, uint64_t address, frame_t frame, unsigned rights);
+
+bool os_page_is_mapped(const struct multicore *multicore, uint64_t address);
+
+/* These act on the mapped pages of a range, skip its holes quickly, abort the transactions that
+ * used those pages, and drop the code translated from them. Unmapping frees the frames. The target
+ * of a move must hold no mapped page. */
+void os_unmap_pages(struct multicore *multicore, uint64_t address, uint64_t length);
+void os_protect_pages(struct multicore *multicore, uint64_t address, uint64_t length,
+                      unsigned rights);
+void os_move_pages(struct multicore *multicore, uint64_t from, uint64_t to, uint64_t length);
+
+/* The host bytes for an access by the kernel, which must lie within one page. Returns NULL if the
+ * page is not mapped or lacks the right. It conflicts with transactions like any other access. */
+uint8_t *os_access(struct multicore *multicore, uint64_t address, uint64_t length,
+                   enum access access);

@@ -1,0 +1,42 @@
+/* Physical memory: numbered page frames, and the host bytes behind each.
+ *
+ * These bytes are the only copy of the guest's non-speculative data. Caches and messages carry
+ * permission to touch them, not values. Frames are numbered in order of allocation, so physical
+ * addresses are the same in every run. */
+#pragma once
+
+#include "base/common.h"
+
+typedef uint32_t frame_t;
+#define FRAME_NONE 0
+
+struct frame {
+    uint8_t *bytes;
+    uint8_t *own_bytes; /* the frame's page of the pool, once it has needed one */
+    frame_t next_free;
+};
+
+struct physical_memory {
+    struct frame *frames;
+    size_t frame_capacity;
+    frame_t frame_count; /* frames ever handed out, and FRAME_NONE */
+    frame_t first_free;
+    uint64_t frames_in_use;
+    uint64_t frame_limit;
+    uint8_t **chunks; /* the pool of host pages */
+    size_t chunk_count, chunk_capacity;
+    size_t pool_pages_used;
+};
+
+void physical_init(struct physical_memory *memory, uint64_t size);
+void physical_destroy(struct physical_memory *memory);
+
+/* Returns a zeroed frame or, if `borrowed` is not NULL, a frame that stands for that host page (as
+ * for a mapped file). Returns FRAME_NONE when memory is full. */
+frame_t physical_allocate(struct physical_memory *memory, uint8_t *borrowed);
+void physical_free(struct physical_memory *memory, frame_t frame);
+
+static inline uint8_t *physical_bytes(const struct physical_memory *memory, uint64_t address)
+{
+    return memory->frames[address >> PAGE_SHIFT].bytes + address % PAGE_BYTES;
+}

@@ -1,0 +1,43 @@
+/* Puts one machine together, and runs one program on it to the end. */
+#pragma once
+
+#include "config/config.h"
+#include "observe/statistics.h"
+
+struct progress {
+    double host_seconds;
+    uint64_t instructions; /* inside the region and outside it */
+    cycle_t cycle;
+    uint64_t committed;
+    uint64_t aborted;
+    bool measuring;
+};
+
+struct run_request {
+    const struct config *config;
+    const char *path; /* the program's file; PATH is not searched */
+    char *const *argv;
+    char *const *envp;
+    /* Called a few times a second, unless it is NULL. */
+    void (*show_progress)(const struct progress *progress);
+};
+
+enum run_ending {
+    RUN_EXITED,
+    RUN_KILLED, /* the guest died of a signal */
+    RUN_DEADLOCKED,
+    RUN_CYCLE_LIMIT,
+    RUN_INTERRUPTED, /* htmsim got SIGINT, SIGTERM or SIGHUP */
+};
+
+struct run_result {
+    enum run_ending ending;
+    int exit_code;     /* what `htmsim run` exits with */
+    char *explanation; /* why the run ended, for the user, or NULL; the caller frees it */
+    struct statistics statistics;
+    double host_seconds;
+};
+
+/* Returns false only if the run could not start. */
+bool simulation_run(const struct run_request *request, struct run_result *result,
+                    struct error *error);

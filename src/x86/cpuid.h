@@ -1,0 +1,35 @@
+/* The simulated CPU's identity: one fixed x86-64-v3 model with RTM, on every host. */
+#pragma once
+
+#include "base/error.h"
+
+#include <stdint.h>
+
+struct cpuid_cache {
+    uint64_t size;
+    uint64_t ways;
+};
+
+/* The parts of the identity that follow the simulated machine. */
+struct cpuid_machine {
+    unsigned contexts;
+    struct cpuid_cache l1d, l1i, l2;
+};
+
+struct cpuid_result {
+    uint32_t eax, ebx, ecx, edx;
+};
+
+#define CPUID_BRAND    "htmsim x86-64-v3 with RTM"
+#define CPUID_FAMILY   6
+#define CPUID_MODEL    0x4f /* glibc and libitm distrust the RTM bit on several other models */
+#define CPUID_STEPPING 1
+
+/* Leaf 1's EDX, which Linux passes on as AT_HWCAP. */
+uint32_t cpuid_basic_features(void);
+
+struct cpuid_result cpuid_query(const struct cpuid_machine *machine, unsigned context,
+                                uint32_t leaf, uint32_t subleaf);
+
+/* Guest instructions run on the host CPU, so it must have all that the guest is promised. */
+bool cpuid_check_host(struct error *error);

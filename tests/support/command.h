@@ -1,0 +1,29 @@
+/* Runs shell commands, and htmsim itself, for tests that look at a program from outside. */
+#pragma once
+
+#include <jansson.h>
+#include <stdint.h>
+
+struct command {
+    int status;    /* the exit status, or 128 plus the fatal signal */
+    char *out;     /* standard output */
+    char *err;     /* standard error */
+    json_t *stats; /* the statistics file, if `simulate` ran the command and it wrote one */
+};
+
+/* A folder that is removed when the test program ends. Commands run in it. */
+const char *scratch_directory(void);
+
+/* Runs a shell command with no input. */
+__attribute__((format(printf, 1, 2))) struct command shell(const char *format, ...);
+
+/* Runs `htmsim run --quiet --stats FILE` with these further arguments, as shell words. */
+__attribute__((format(printf, 1, 2))) struct command simulate(const char *format, ...);
+
+/* Fails the test, and shows the command's output, unless it ended with `status`. */
+void assert_status(const struct command *command, int status);
+
+/* The number at a dotted path of the statistics, such as "aborts.conflict". */
+int64_t statistic(const struct command *command, const char *path);
+
+void command_free(struct command *command);
