@@ -1,0 +1,32 @@
+# htmrt_library(NAME source...)
+# An archive that is linked into simulated programs, and its pkg-config file.
+function(htmrt_library name)
+  add_library(${name} STATIC ${ARGN})
+  target_include_directories(${name} PRIVATE src)
+  # Its instructions cost simulated time, so it is optimised in every kind of build.
+  target_compile_options(${name} PRIVATE -O2 -mrtm -ftls-model=initial-exec)
+  set_target_properties(${name} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+  configure_file(${name}.pc.in ${PROJECT_BINARY_DIR}/lib/pkgconfig/${name}.pc @ONLY)
+  install(TARGETS ${name} ARCHIVE DESTINATION lib)
+  install(FILES ${PROJECT_BINARY_DIR}/lib/pkgconfig/${name}.pc DESTINATION lib/pkgconfig)
+endfunction()
+
+htmrt_library(htmrt
+  src/fallback_lock.c src/fatal.c src/handler.c src/parameters.c src/region.c src/section.c
+  src/spin.c)
+set_target_properties(htmrt PROPERTIES C_VISIBILITY_PRESET hidden)
+target_include_directories(htmrt PUBLIC include)
+# Lazy binding runs `xsavec`, which would abort each transaction that makes a first call.
+target_link_options(htmrt INTERFACE -pthread LINKER:-z,now)
+
+htmrt_library(htmrt-tmapi tmapi/main.c tmapi/simapi.c tmapi/tmapi.c)
+target_include_directories(htmrt-tmapi PUBLIC include/htmrt/tmapi)
+target_link_libraries(htmrt-tmapi PUBLIC htmrt)
+
+install(DIRECTORY include/htmrt DESTINATION include)
+
+# With the headers in place, the pkg-config files also work from the build tree.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include)
+file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/include/htmrt ${PROJECT_BINARY_DIR}/include/htmrt
+  SYMBOLIC)

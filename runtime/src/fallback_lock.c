@@ -1,0 +1,37 @@
+#include "fallback_lock.h"
+
+#include "spin.h"
+
+#include <htmrt/marks.h>
+
+void htmrt_lock_declare(struct fallback_lock *lock)
+{
+    /* A write that changes nothing maps the page, which a transaction could not do. */
+    atomic_fetch_add((volatile _Atomic uint64_t *)&lock->word, 0);
+    HTM_MARK(HTM_MARK_DECLARE_LOCK, lock);
+}
+
+void htmrt_lock_wait(const struct fallback_lock *lock)
+{
+    if (!htmrt_lock_is_held(lock))
+        return;
+    HTM_MARK(HTM_MARK_WAIT_BEGIN, lock);
+    htmrt_spin_until_zero(&lock->word);
+    HTM_MARK(HTM_MARK_WAIT_END, lock);
+}
+
+void htmrt_lock_acquire(struct fallback_lock *lock)
+{
+    htmrt_spin_enrol();
+    HTM_MARK(HTM_MARK_WAIT_BEGIN, lock);
+    while (htmrt_lock_is_held(lock) ||
+           atomic_exchange_explicit(&lock->word, 1, memory_order_acquire))
+        htmrt_spin_until_zero(&lock->word);
+    HTM_MARK(HTM_MARK_LOCK_ACQUIRED, lock);
+}
+
+void htmrt_lock_release(struct fallback_lock *lock)
+{
+    HTM_MARK(HTM_MARK_LOCK_RELEASING, lock);
+    atomic_store_explicit(&lock->word, 0, memory_order_release);
+}
