@@ -10,7 +10,7 @@ function(htmsim_layer name)
 endfunction()
 
 htmsim_layer(base)
-htmsim_layer(config htmsim_base PkgConfig::INIH)
+htmsim_layer(config htmsim_base PkgConfig::INIH PkgConfig::JANSSON)
 htmsim_layer(memory htmsim_config)
 htmsim_layer(htm htmsim_memory)
 htmsim_layer(x86 htmsim_base ${ZYDIS_LIBRARY})

@@ -1,5 +1,5 @@
 /* Every parameter of a run. Each member is the setting SECTION.KEY of the same name; the table in
- * settings.c holds its default, its range and its meaning. Times are cycles, sizes are bytes. */
+ * settings_table.c holds its default, range and meaning. Times are cycles, sizes are bytes. */
 #pragma once
 
 #include "base/common.h"
@@ -99,6 +99,9 @@ struct config {
 
 /* The defaults: the `inorder16` machine with the `base` design. */
 struct config config_default(void);
+
+/* Sets the setting called `name`. On failure `config` is as it was. */
+bool config_set(struct config *config, const char *name, const char *value, struct error *error);
 
 /* Applies "SECTION.KEY=VALUE". */
 bool config_assign(struct config *config, const char *assignment, struct error *error);

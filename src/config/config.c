@@ -1,0 +1,100 @@
+#include "config/config.h"
+
+#include "base/alloc.h"
+#include "config/quantity.h"
+#include "config/settings.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* An access that straddles two lines needs both in the cache at once. */
+#define MIN_L1_SETS 2
+
+struct config config_default(void)
+{
+    struct config config = {0};
+    struct error error;
+    for (size_t i = 0; i < setting_count; i++) {
+        if (!setting_parse(&setting_table[i], setting_table[i].default_text, &config, &error))
+            fatal("a default is wrong: %s", error.message);
+    }
+    return config;
+}
+
+bool config_set(struct config *config, const char *name, const char *value, struct error *error)
+{
+    const struct setting *setting = setting_find(name, error);
+    return setting && setting_parse(setting, value, config, error);
+}
+
+bool config_assign(struct config *config, const char *assignment, struct error *error)
+{
+    char *copy = xstrdup(assignment);
+    char *value = copy;
+    char *name = strsep(&value, "=");
+    bool ok = value ? config_set(config, trim(name), trim(value), error)
+                    : error_set(error, STATUS_ERROR, "expected SECTION.KEY=VALUE, not " QUOTED,
+                                assignment);
+    free(copy);
+    return ok;
+}
+
+/* `why` explains `min_sets`. */
+static bool check_cache(const char *cache, uint64_t size, uint64_t ways, uint64_t min_sets,
+                        const char *why, struct error *error)
+{
+    uint64_t set_bytes = ways * LINE_BYTES;
+    if (size < min_sets * set_bytes)
+        return error_set(error, STATUS_ERROR,
+                         "%s.size (%s) is too small: %s, which with %s.ways = %" PRIu64 " takes %s",
+                         cache, format_size(size).text, why, cache, ways,
+                         format_size(min_sets * set_bytes).text);
+    if (size % set_bytes != 0)
+        return error_set(error, STATUS_ERROR,
+                         "%s.size (%s) is not a whole number of sets: with %s.ways = %" PRIu64
+                         " it must be a multiple of %" PRIu64 " bytes",
+                         cache, format_size(size).text, cache, ways, set_bytes);
+    return true;
+}
+
+static bool check_l1(const char *cache, const struct l1_config *l1, struct error *error)
+{
+    return check_cache(cache, l1->size, l1->ways, MIN_L1_SETS, "an L1 needs two sets", error);
+}
+
+static bool check_l2(const struct config *config, struct error *error)
+{
+    uint64_t banks = config->l2.banks ? config->l2.banks : config->machine.cores;
+    return check_cache("l2", config->l2.size, config->l2.ways, banks, "each bank needs a set",
+                       error);
+}
+
+static bool check_at_most_cores(const struct config *config, const char *name, uint64_t value,
+                                struct error *error)
+{
+    if (value <= config->machine.cores)
+        return true;
+    return error_set(error, STATUS_ERROR,
+                     "%s (%" PRIu64 ") must be at most machine.cores (%" PRIu64 ")", name, value,
+                     config->machine.cores);
+}
+
+static bool check_timer(const struct config *config, struct error *error)
+{
+    uint64_t cost = config->os.timer_cycles + config->os.context_switch_cycles;
+    if (config->os.timer_period > cost)
+        return true;
+    return error_set(error, STATUS_ERROR,
+                     "os.timer_period (%" PRIu64 ") must be more than os.timer_cycles plus "
+                     "os.context_switch_cycles (%" PRIu64 "), or no thread would ever run",
+                     config->os.timer_period, cost);
+}
+
+bool config_validate(const struct config *config, struct error *error)
+{
+    return check_at_most_cores(config, "l2.banks", config->l2.banks, error) &&
+           check_at_most_cores(config, "network.columns", config->network.columns, error) &&
+           check_l1("l1i", &config->l1i, error) && check_l1("l1d", &config->l1d, error) &&
+           check_l2(config, error) && check_timer(config, error);
+}

@@ -1,0 +1,23 @@
+/* The names of the designs, and which of them combine. A run's design is a set of enum design,
+ * written as names joined by `+`. A new design is one bit there and one row in designs.c. */
+#pragma once
+
+#include "config/config.h"
+#include "config/text.h"
+
+struct design_entry {
+    enum design design;
+    const char *name;
+    const char *description;
+    unsigned conflicts;          /* the designs that it cannot be combined with */
+    const char *conflict_reason; /* completes "cannot be combined: " */
+};
+
+extern const struct design_entry design_table[];
+extern const size_t design_count;
+
+/* Refuses an unknown name, and a combination that makes no sense. */
+bool design_parse(const char *text, unsigned *designs, struct error *error);
+
+/* Names come in the table's order, so that each set has one spelling. */
+struct short_text design_format(unsigned designs);

@@ -1,0 +1,85 @@
+#include "config/ini_text.h"
+
+#include "base/alloc.h"
+#include "config/text.h"
+
+#include <ini.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_LINE_BYTES 8192
+
+struct reading {
+    const char *rest;
+    unsigned line;
+    struct short_text line_start; /* for the message if inih cannot parse the line */
+    ini_visitor *visit;
+    void *context;
+    struct error *error;
+    bool failed;
+};
+
+/* inih would read an overlong line as two, and does not tell its handler the line's number. */
+static char *next_line(char *buffer, int size, void *stream)
+{
+    struct reading *reading = stream;
+    if (!*reading->rest)
+        return NULL;
+    reading->line++;
+    size_t length = strcspn(reading->rest, "\n");
+    if (length >= (size_t)size) {
+        reading->failed = true;
+        error_set(reading->error, STATUS_ERROR, "the line is longer than %d bytes", size - 1);
+        return NULL;
+    }
+    *(char *)mempcpy(buffer, reading->rest, length) = '\0';
+    reading->rest += length + (reading->rest[length] == '\n');
+    reading->line_start.text[0] = '\0';
+    short_text_append(&reading->line_start, "", buffer);
+    return buffer;
+}
+
+static char *unquote(char *value)
+{
+    size_t length = strlen(value);
+    if (length < 2 || !strchr("\"'", value[0]) || strchr(value + 1, value[0]) != &value[length - 1])
+        return value;
+    value[length - 1] = '\0';
+    return value + 1;
+}
+
+static int handle_entry(void *user, const char *section, const char *key, const char *value)
+{
+    struct reading *reading = user;
+    char *section_copy = xstrdup(section);
+    char *value_copy = xstrdup(value);
+    struct ini_entry entry = {trim(section_copy), key, unquote(value_copy), reading->line};
+    reading->failed = !reading->visit(reading->context, &entry, reading->error);
+    free(section_copy);
+    free(value_copy);
+    return !reading->failed;
+}
+
+/* Debian's inih takes its options in these variables. */
+static void choose_dialect(void)
+{
+    static char comment_prefixes[] = ";#";
+    ini_inline_comment_prefixes = comment_prefixes;
+    ini_allow_multiline = false;
+    ini_stop_on_first_error = true;
+    ini_max_line = MAX_LINE_BYTES + 1;
+}
+
+bool ini_text_visit(const char *text, const char *path, ini_visitor *visit, void *context,
+                    struct error *error)
+{
+    struct reading reading = {.rest = text, .visit = visit, .context = context, .error = error};
+    choose_dialect();
+    bool parsed = ini_parse_stream(next_line, &reading, handle_entry, &reading) == 0;
+    if (parsed && !reading.failed)
+        return true;
+    if (!reading.failed)
+        error_set(error, STATUS_ERROR, "expected [SECTION] or KEY = VALUE, not " QUOTED,
+                  trim(reading.line_start.text));
+    return error_add_place(error, path, reading.line);
+}

@@ -1,0 +1,50 @@
+/* The table of settings, which drives parsing, range checks, `list settings`, the statistics file
+ * and the manual's reference. A new setting is one member of struct config and one row in
+ * settings_table.c. */
+#pragma once
+
+#include "config/config.h"
+#include "config/text.h"
+
+enum setting_type {
+    SETTING_COUNT,  /* a uint64_t */
+    SETTING_SIZE,   /* a uint64_t, written with a unit */
+    SETTING_SWITCH, /* a bool */
+    SETTING_CHOICE, /* an unsigned: the index of one of `choices` */
+    SETTING_DESIGN, /* an unsigned: a set of enum design */
+};
+
+struct setting {
+    const char *name; /* SECTION.KEY */
+    size_t offset;    /* in struct config */
+    enum setting_type type;
+    uint64_t minimum; /* of a count or a size */
+    uint64_t maximum;
+    const char *const *choices; /* ends with NULL */
+    const char *default_text;
+    const char *source; /* of the default; NULL if it models no hardware or system */
+    const char *description;
+};
+
+/* The settings of one section are next to each other. */
+extern const struct setting setting_table[];
+extern const size_t setting_count;
+
+/* Returns NULL for an unknown name. */
+const struct setting *setting_find(const char *name, struct error *error);
+
+/* Leaves `config` as it was if `text` is not a value that the setting allows. */
+bool setting_parse(const struct setting *setting, const char *text, struct config *config,
+                   struct error *error);
+
+uint64_t setting_value(const struct setting *setting, const struct config *config);
+
+/* The value, in a form that setting_parse reads back. */
+struct short_text setting_format(const struct setting *setting, const struct config *config);
+
+/* The values that it allows, in words. */
+struct short_text setting_range(const struct setting *setting);
+
+/* The two halves of its name. */
+struct short_text setting_section(const struct setting *setting);
+const char *setting_key(const struct setting *setting);
