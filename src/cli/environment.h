@@ -1,0 +1,9 @@
+/* The guest's environment. Its size moves the guest's stack, and with it the cache sets that the
+ * stack falls in, so it takes as little as it can from the caller and is sorted by name. */
+#pragma once
+
+#include "cli/options.h"
+
+/* `added` holds NAME=VALUE texts, which override all others. Returns a list that ends with NULL, or
+ * NULL. The caller frees the list, but not its texts. */
+char **environment_build(const struct option_values *added, bool inherit_all, struct error *error);

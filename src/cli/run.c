@@ -1,0 +1,139 @@
+#include "cli/commands.h"
+#include "cli/config_options.h"
+#include "cli/guest.h"
+#include "cli/output_file.h"
+#include "cli/progress_line.h"
+#include "observe/statistics_file.h"
+#include "observe/summary.h"
+#include "sim/simulation.h"
+
+#include <stdlib.h>
+
+struct run_options {
+    struct config_options config;
+    struct guest_options guest;
+    const char *statistics_path;
+    bool quiet;
+};
+
+struct run {
+    struct config config;
+    struct guest guest;
+    struct output_file statistics_file;
+    bool quiet;
+};
+
+static const struct {
+    const char *name;
+    bool partial;
+} endings[] = {
+    [RUN_EXITED] = {"exited", false},          [RUN_KILLED] = {"killed", false},
+    [RUN_DEADLOCKED] = {"deadlocked", false},  [RUN_CYCLE_LIMIT] = {"cycle_limit", true},
+    [RUN_INTERRUPTED] = {"interrupted", true},
+};
+
+static void declare_options(struct run_options *options, struct option_parser *parser)
+{
+    const struct option_spec specs[] = {
+        {"--stats", "FILE", .value = &options->statistics_path,
+         .description = "Write the result as JSON."},
+        {"--quiet", .flag = &options->quiet, .description = "Print no summary and no progress."},
+    };
+    config_options_declare(&options->config, parser);
+    guest_options_declare(&options->guest, parser);
+    options_add(parser, specs, COUNT_OF(specs));
+}
+
+static void print_help(const struct option_parser *parser)
+{
+    puts("Usage: htmsim run [OPTION...] -- PROGRAM [ARG...]\n"
+         "       htmsim run [OPTION...] --workload NAME [-- ARG...]\n\n"
+         "Runs a program on the simulated machine. The program owns standard input and\n"
+         "output; a summary of its transactions goes to standard error.");
+    options_print_help(parser);
+    puts("\n'htmsim list' shows the designs, machines, settings and workloads.\n\n"
+         "The exit status is the program's own, or 128 plus its fatal signal. Otherwise:\n"
+         "  124  a limit was reached     126  the file cannot be run\n"
+         "  125  an error in htmsim      127  the file was not found");
+}
+
+/* Finds every mistake that can be found before the run starts. */
+static bool prepare(struct run *run, const struct run_options *options, char **operands,
+                    struct error *error)
+{
+    run->quiet = options->quiet;
+    return config_options_resolve(&options->config, &run->config, error) &&
+           guest_resolve(&options->guest, operands, &run->guest, error) &&
+           (!options->statistics_path ||
+            output_file_open(&run->statistics_file, options->statistics_path, error));
+}
+
+static bool simulate(const struct run *run, struct run_result *result, struct error *error)
+{
+    struct run_request request = {
+        .config = &run->config,
+        .path = run->guest.path,
+        .argv = run->guest.argv,
+        .envp = run->guest.envp,
+        .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
+    };
+    bool started = simulation_run(&request, result, error);
+    progress_line_hide();
+    return started;
+}
+
+static bool report(struct run *run, const struct run_result *result, struct error *error)
+{
+    struct run_record record = {
+        .version = HTMSIM_VERSION,
+        .config = &run->config,
+        .argv = run->guest.argv,
+        .envp = run->guest.envp,
+        .exit_code = result->exit_code,
+        .ending = endings[result->ending].name,
+        .explanation = result->explanation,
+        .partial = endings[result->ending].partial,
+        .statistics = &result->statistics,
+        .host_seconds = result->host_seconds,
+    };
+    /* The file comes first: if standard error is a closed pipe, printing may end the process. */
+    char *text = statistics_file_text(&record);
+    bool written = output_file_write(&run->statistics_file, text, error);
+    free(text);
+
+    if (result->explanation)
+        fprintf(stderr, "htmsim: %s\n", result->explanation);
+    if (!run->quiet)
+        summary_print(stderr, &record);
+    return written;
+}
+
+static bool execute(const struct run_options *options, char **operands, int *status,
+                    struct error *error)
+{
+    struct run run = {0};
+    struct run_result result = {0};
+    bool ok = prepare(&run, options, operands, error) && simulate(&run, &result, error) &&
+              report(&run, &result, error);
+    *status = result.exit_code;
+    free(result.explanation);
+    output_file_close(&run.statistics_file);
+    guest_destroy(&run.guest);
+    return ok;
+}
+
+bool command_run(char **arguments, int *status, struct error *error)
+{
+    struct run_options options = {0};
+    struct option_parser parser = {.help_command = "htmsim run --help"};
+    declare_options(&options, &parser);
+
+    bool ok = options_parse(&parser, arguments, error);
+    if (ok && parser.help)
+        print_help(&parser);
+    else if (ok)
+        ok = execute(&options, parser.operands, status, error);
+    config_options_destroy(&options.config);
+    guest_options_destroy(&options.guest);
+    return ok;
+}

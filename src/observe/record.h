@@ -1,0 +1,19 @@
+/* All that is known about a finished run. The statistics file and the summary are two views of it.
+ */
+#pragma once
+
+#include "config/config.h"
+#include "observe/statistics.h"
+
+struct run_record {
+    const char *version; /* of the simulator */
+    const struct config *config;
+    char *const *argv;
+    char *const *envp;
+    int exit_code;
+    const char *ending;      /* one word for how the run ended */
+    const char *explanation; /* or NULL */
+    bool partial;            /* the simulator stopped a program that was still running */
+    const struct statistics *statistics;
+    double host_seconds;
+};

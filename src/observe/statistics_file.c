@@ -1,0 +1,119 @@
+#include "observe/statistics_file.h"
+
+#include "base/alloc.h"
+#include "config/config_json.h"
+#include "observe/names.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SCHEMA_VERSION    1
+#define LONGEST_CHARACTER 4
+
+/* The length of the UTF-8 character at `text`, or 0 if Jansson would not accept one there. */
+static size_t character_length(const char *text)
+{
+    for (size_t length = 1; length <= strnlen(text, LONGEST_CHARACTER); length++) {
+        json_t *character = json_stringn(text, length);
+        if (character) {
+            json_decref(character);
+            return length;
+        }
+    }
+    return 0;
+}
+
+/* JSON cannot hold a byte that is not part of a character, so it is spelled out as \xNN. */
+static json_t *text_to_json(const char *text)
+{
+    char *escaped = xcalloc(strlen(text) + 1, strlen("\\xNN"));
+    for (char *end = escaped; *text;) {
+        size_t length = character_length(text);
+        if (length == 0)
+            end += sprintf(end, "\\x%02x", (unsigned char)*text++);
+        end = mempcpy(end, text, length);
+        text += length;
+    }
+    json_t *string = json_string(escaped);
+    free(escaped);
+    return string;
+}
+
+static json_t *list_to_json(char *const *texts)
+{
+    json_t *array = json_array();
+    for (; *texts; texts++)
+        json_array_append_new(array, text_to_json(*texts));
+    return array;
+}
+
+static void put_count(json_t *object, const char *key, uint64_t value)
+{
+    json_object_set_new(object, key, json_integer((json_int_t)value));
+}
+
+static json_t *put_object(json_t *parent, const char *key)
+{
+    json_object_set_new(parent, key, json_object());
+    return json_object_get(parent, key);
+}
+
+static void put_counts(json_t *object, const struct statistic_name *names, const uint64_t *values,
+                       size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        put_count(object, names[i].key, values[i]);
+}
+
+static void put_program(json_t *program, const struct run_record *record)
+{
+    json_object_set_new(program, "argv", list_to_json(record->argv));
+    json_object_set_new(program, "environment", list_to_json(record->envp));
+    put_count(program, "exit_code", record->exit_code);
+    json_object_set_new(program, "ending", json_string(record->ending));
+    json_object_set_new(program, "explanation",
+                        record->explanation ? text_to_json(record->explanation) : json_null());
+}
+
+static void put_statistics(json_t *root, const struct statistics *statistics)
+{
+    put_count(root, "instructions", statistics->instructions);
+    put_count(root, "cycles", statistics->cycles);
+
+    json_t *transactions = put_object(root, "transactions");
+    put_count(transactions, "started", statistics->transactions.started);
+    put_count(transactions, "committed", statistics->transactions.committed);
+    put_count(transactions, "irrevocable", statistics->transactions.irrevocable);
+
+    put_counts(put_object(root, "aborts"), abort_cause_names, statistics->aborts,
+               ABORT_CAUSE_COUNT);
+    put_counts(put_object(root, "time"), time_category_names, statistics->time,
+               TIME_CATEGORY_COUNT);
+    put_counts(put_object(root, "counters"), counter_names, statistics->counters.value,
+               COUNTER_COUNT);
+
+    json_t *region = put_object(root, "region");
+    put_count(region, "intervals", statistics->intervals);
+    put_count(region, "unmeasured_instructions", statistics->unmeasured_instructions);
+}
+
+char *statistics_file_text(const struct run_record *record)
+{
+    json_t *root = json_object();
+    put_count(root, "schema", SCHEMA_VERSION);
+    json_object_set_new(root, "version", json_string(record->version));
+    json_object_set_new(root, "partial", json_boolean(record->partial));
+    put_program(put_object(root, "program"), record);
+    json_object_set_new(root, "config", config_to_json(record->config));
+    put_statistics(root, record->statistics);
+    json_object_set_new(put_object(root, "host"), "seconds", json_real(record->host_seconds));
+
+    char *json = json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
+    if (!json)
+        fatal("the host is out of memory");
+    char *text = xasprintf("%s\n", json);
+    free(json);
+    json_decref(root);
+    return text;
+}

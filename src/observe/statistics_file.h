@@ -1,0 +1,8 @@
+/* The statistics file, which docs/statistics.md describes. It is valid JSON whatever bytes the
+ * program's arguments hold, and only what is under "host" depends on the host's speed. */
+#pragma once
+
+#include "observe/record.h"
+
+/* The caller frees the text. */
+char *statistics_file_text(const struct run_record *record);
