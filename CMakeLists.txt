@@ -27,6 +27,7 @@ find_library(ZYDIS_LIBRARY Zydis REQUIRED)
 add_subdirectory(src)
 add_subdirectory(runtime)
 add_subdirectory(workloads)
+add_subdirectory(bench)
 
 include(CTest)
 if(BUILD_TESTING)
