@@ -4,6 +4,7 @@
 #include "config/text.h"
 
 #include <ini.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,7 +20,22 @@ struct reading {
     bool failed;
 };
 
-/* inih would read an overlong line as two, and does not tell its handler the line's number. */
+static char *refuse_line(struct reading *reading, const char *cause)
+{
+    reading->failed = true;
+    error_set(reading->error, STATUS_ERROR, "%s", cause);
+    return NULL;
+}
+
+static bool has_text_after_heading(const char *line)
+{
+    char next = ';';
+    sscanf(line, " [%*[^]]] %c", &next);
+    return next != ';' && next != '#';
+}
+
+/* inih does not tell its handler the line's number. It would also read an overlong line as two, and
+ * drop whatever follows a heading. */
 static char *next_line(char *buffer, int size, void *stream)
 {
     struct reading *reading = stream;
@@ -27,12 +43,11 @@ static char *next_line(char *buffer, int size, void *stream)
         return NULL;
     reading->line++;
     size_t length = strcspn(reading->rest, "\n");
-    if (length >= (size_t)size) {
-        reading->failed = true;
-        error_set(reading->error, STATUS_ERROR, "the line is longer than %d bytes", size - 1);
-        return NULL;
-    }
+    if (length >= (size_t)size)
+        return refuse_line(reading, "the line is too long");
     *(char *)mempcpy(buffer, reading->rest, length) = '\0';
+    if (has_text_after_heading(buffer))
+        return refuse_line(reading, "a [SECTION] heading needs a line of its own");
     reading->rest += length + (reading->rest[length] == '\n');
     reading->line_start.text[0] = '\0';
     short_text_append(&reading->line_start, "", buffer);

@@ -80,9 +80,11 @@ static bool apply_file(const char *path, struct config *config, struct error *er
     char *text = text_file_read(path, error);
     if (!text)
         return false;
-    bool is_json = text[strspn(text, " \t\n")] == '{';
-    bool ok = is_json ? apply_statistics_file(text, path, config, error)
-                      : apply_ini(text, path, config, error);
+    char first = text[strspn(text, " \t\n")];
+    if (!first)
+        warning(QUOTED_PATH " is empty, so the machine is the default one", path);
+    bool ok = first == '{' ? apply_statistics_file(text, path, config, error)
+                           : apply_ini(text, path, config, error);
     free(text);
     return ok;
 }

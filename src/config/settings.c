@@ -10,21 +10,37 @@
 static const char *const switch_words[] = {"false", "true", "no", "yes", "off",
                                            "on",    "0",    "1",  NULL};
 
-const struct setting *setting_find(const char *name, struct error *error)
+/* The first setting that has this key, whatever its section, or NULL. */
+static const char *name_with_key(const char *key)
+{
+    for (size_t i = 0; i < setting_count; i++) {
+        if (names_match(key, setting_key(&setting_table[i])))
+            return setting_table[i].name;
+    }
+    return NULL;
+}
+
+static void explain_unknown(const char *name, struct error *error)
 {
     struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < setting_count; i++)
+        suggestion_offer(&suggestion, setting_table[i].name);
+    /* The key may be right, and its section left out or wrong. */
+    const char *dot = strchr(name, '.');
+    if (!dot && name_with_key(name))
+        suggestion.nearest = name_with_key(name);
+    else if (dot && !suggestion.nearest)
+        suggestion.nearest = name_with_key(dot + 1);
+    suggestion_fail(&suggestion, "setting", "htmsim list settings", error);
+}
+
+const struct setting *setting_find(const char *name, struct error *error)
+{
     for (size_t i = 0; i < setting_count; i++) {
         if (names_match(name, setting_table[i].name))
             return &setting_table[i];
-        suggestion_offer(&suggestion, setting_table[i].name);
     }
-    /* The key may be right, and its section wrong or left out. */
-    const char *dot = strchr(name, '.');
-    for (size_t i = 0; i < setting_count && !suggestion.nearest; i++) {
-        if (names_match(dot ? dot + 1 : name, setting_key(&setting_table[i])))
-            suggestion.nearest = setting_table[i].name;
-    }
-    suggestion_fail(&suggestion, "setting", "htmsim list settings", error);
+    explain_unknown(name, error);
     return NULL;
 }
 

@@ -14,12 +14,12 @@
 #define PFTOUCH_TABLE "PfTouch, table 1"
 #define PFTOUCH_TEXT  "PfTouch"
 #define PFTOUCH_CODE  "PfTouch's gem5 fork"
-#define RTM_HARDWARE  "Intel RTM"
+#define INTEL_MAY     "Intel: may abort"
 #define ESTIMATE      "estimate"
 
 /* A row does not compile unless the member has the C type that its kind of setting needs. */
 #define MEMBER(member, c_type)                                                                     \
-    _Generic(((struct config *)NULL)->member, c_type : offsetof(struct config, member))
+    _Generic(((struct config *)NULL)->member, __typeof__(c_type) : offsetof(struct config, member))
 
 #define COUNT(member, low, high) #member, MEMBER(member, uint64_t), SETTING_COUNT, low, high, NULL
 #define SIZE(member, low, high)  #member, MEMBER(member, uint64_t), SETTING_SIZE, low, high, NULL
@@ -80,19 +80,18 @@ const struct setting setting_table[] = {
      "Cycles for which each flit occupies a link."},
 
     {DESIGN(htm.design), "base", NULL, "The transactional memory design (--design)."},
-    {COUNT(htm.nesting_limit, 1, 255), "7", RTM_HARDWARE,
+    {COUNT(htm.nesting_limit, 1, 255), "7", ESTIMATE,
      "How deep transactions may nest. One level more aborts."},
     {COUNT(htm.begin_cycles, 1, MAX_LATENCY), "10", ESTIMATE, "Cycles to start a transaction."},
     {COUNT(htm.commit_cycles, 1, MAX_LATENCY), "10", ESTIMATE, "Cycles to commit a transaction."},
     {COUNT(htm.abort_cycles, 1, MAX_LATENCY), "50", ESTIMATE, "Cycles to roll a transaction back."},
-    {SWITCH(htm.keep_written_lines), "true", PFTOUCH_TEXT,
+    {SWITCH(htm.keep_written_lines), "true", ESTIMATE,
      "L1 replacement spares speculatively written lines while the set has another."},
     {SWITCH(htm.interrupt_sets_retry), "true", PFTOUCH_TEXT,
      "An abort that an interrupt causes has the retry bit in its status."},
-    {SWITCH(htm.x87_aborts), "true", RTM_HARDWARE, "x87 and MMX instructions abort a transaction."},
-    {SWITCH(htm.vzeroupper_aborts), "true", RTM_HARDWARE, "vzeroupper aborts a transaction."},
-    {SWITCH(htm.nontemporal_aborts), "true", RTM_HARDWARE,
-     "Non-temporal moves abort a transaction."},
+    {SWITCH(htm.x87_aborts), "true", INTEL_MAY, "x87 and MMX instructions abort a transaction."},
+    {SWITCH(htm.vzeroupper_aborts), "true", INTEL_MAY, "vzeroupper aborts a transaction."},
+    {SWITCH(htm.nontemporal_aborts), "true", INTEL_MAY, "Non-temporal moves abort a transaction."},
 
     {COUNT(runtime.max_attempts, 0, 1000000), "6", PFTOUCH_CODE,
      "Speculative attempts that libhtmrt makes at a section before it takes the lock."},

@@ -3,7 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
-#define LONGEST_NAME 64
+#define LONGEST_NAME      64
+#define SHORTEST_FRAGMENT 4
 
 static int fold(char character)
 {
@@ -47,9 +48,11 @@ void suggestion_offer(struct suggestion *suggestion, const char *name)
 {
     size_t length = strlen(suggestion->typed);
     size_t distance = edit_distance(suggestion->typed, name);
-    bool slip = distance <= max_u64(length / 3, 1);
-    bool fragment = length >= 4 && strcasestr(name, suggestion->typed);
-    if ((slip || fragment) && (!suggestion->nearest || distance < suggestion->distance)) {
+    /* Leaving out a part of the name is one slip, however long the part is. */
+    if (length >= SHORTEST_FRAGMENT && strcasestr(name, suggestion->typed))
+        distance = min_u64(distance, 1);
+    bool likely = distance <= max_u64(length / 3, 1);
+    if (likely && (!suggestion->nearest || distance < suggestion->distance)) {
         suggestion->nearest = name;
         suggestion->distance = distance;
     }

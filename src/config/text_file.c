@@ -18,11 +18,15 @@ struct bytes {
 
 static bool read_bytes(const char *path, struct bytes *bytes, struct error *error)
 {
+    size_t capacity = 0;
+    bytes->data = array_reserve(NULL, &capacity, 1, 1);
     FILE *file = fopen(path, "re");
     if (!file)
         return error_set(error, STATUS_ERROR, "%s", strerror(errno));
-    bytes->data = xcalloc(MAX_FILE_BYTES + 1, 1);
-    bytes->size = fread(bytes->data, 1, MAX_FILE_BYTES + 1, file);
+    while (!feof(file) && !ferror(file) && bytes->size <= MAX_FILE_BYTES) {
+        bytes->data = array_reserve(bytes->data, &capacity, bytes->size + BUFSIZ + 1, 1);
+        bytes->size += fread(bytes->data + bytes->size, 1, BUFSIZ, file);
+    }
     int failure = ferror(file) ? errno : 0;
     fclose(file);
     if (failure)
