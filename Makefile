@@ -1,0 +1,84 @@
+# The front door to the CMake build.
+#
+#   make                      build htmsim, libhtmrt and the workloads
+#   make demo                 simulate a bundled workload
+#   make test                 run every test
+#   make install PREFIX=DIR   install the program, the runtime and the workloads
+#   make bench                time the simulator beside Cachegrind
+#   make lint                 check formatting, and run the static analysers
+#   make format               reformat the C sources
+#   make docs                 regenerate the reference in docs/settings.md
+#   make clean                remove the build folder
+#
+# All but `make` and `make clean` first install the Debian packages that they need and do not find.
+
+BUILD_DIR     ?= build
+PREFIX        ?= /usr/local
+JOBS          ?= $(shell nproc)
+HTMSIM_WERROR ?= OFF
+
+BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \
+                   libelf-dev libjansson-dev libinih-dev
+TEST_PACKAGES   := libcmocka-dev sqlite3 xz-utils python3
+BENCH_PACKAGES  := valgrind
+FORMAT_PACKAGES := clang-format
+LINT_PACKAGES   := $(FORMAT_PACKAGES) clang-tidy shellcheck libcmocka-dev
+
+SOURCE_FOLDERS := src runtime workloads tests bench
+C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' | sort)
+SHELL_SCRIPTS   = $(shell grep -rlE '^.!.*[/ ](ba)?sh$$' .ci scripts $(SOURCE_FOLDERS))
+
+# CMake's build runs its own jobs, so it must not take itself for a part of this make.
+CMAKE     := env -u MAKEFLAGS -u MAKELEVEL cmake
+CONFIGURE  = $(CMAKE) -S . -B "$(BUILD_DIR)" --log-level=WARNING -DHTMSIM_WERROR=$(HTMSIM_WERROR)
+BUILD      = $(CMAKE) --build "$(BUILD_DIR)" --parallel $(JOBS)
+
+.PHONY: all demo test install bench lint format docs clean build-packages
+.NOTPARALLEL:
+.SILENT:
+
+all:
+	$(CONFIGURE) -DBUILD_TESTING=OFF
+	$(BUILD)
+
+build-packages:
+	scripts/install-packages $(BUILD_PACKAGES)
+
+demo: build-packages all
+	printf '\n$$ %s\n' "$(BUILD_DIR)/bin/htmsim run --workload reservations"
+	"$(BUILD_DIR)/bin/htmsim" run --workload reservations
+
+test:
+	scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
+	$(CONFIGURE) -DBUILD_TESTING=ON
+	$(BUILD)
+	ctest --test-dir "$(BUILD_DIR)" --parallel $(JOBS) --output-on-failure --no-tests=error
+
+# Not every shell expands the tilde in PREFIX=~/DIR.
+install: build-packages all
+	$(CMAKE) --install "$(BUILD_DIR)" --prefix "$(patsubst ~/%,$(HOME)/%,$(PREFIX))"
+
+bench: build-packages all
+	scripts/install-packages $(BENCH_PACKAGES)
+	$(BUILD) --target bench
+
+lint:
+	scripts/install-packages $(BUILD_PACKAGES) $(LINT_PACKAGES)
+	$(CONFIGURE) -DBUILD_TESTING=ON
+	echo "Checking the format"
+	clang-format --dry-run --Werror $(C_FILES)
+	echo "Checking the shell scripts"
+	shellcheck $(SHELL_SCRIPTS)
+	echo "Running clang-tidy"
+	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P $(JOBS) -n 4 \
+	    clang-tidy -p "$(BUILD_DIR)" --quiet --extra-arg=-fno-caret-diagnostics
+
+format:
+	scripts/install-packages $(FORMAT_PACKAGES)
+	clang-format -i $(C_FILES)
+
+docs: build-packages all
+	scripts/update-settings-page "$(BUILD_DIR)/bin/htmsim" docs/settings.md
+
+clean:
+	if [ -e "$(BUILD_DIR)/CMakeCache.txt" ]; then rm -rf "$(BUILD_DIR)"; fi
