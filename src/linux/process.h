@@ -20,6 +20,8 @@ struct process_options {
     /* Called for the first program and after each `execve`, before the program runs. */
     void (*program_loaded)(void *listener, bool marks_region);
     void *listener;
+    /* If not NULL, called before the guest uses a descriptor that may be the user's terminal. */
+    void (*hide_progress)(void);
 };
 
 enum process_state {

@@ -1,0 +1,180 @@
+#include "linux/diagnosis/explain.h"
+
+#include "linux/diagnosis/symbols.h"
+#include "linux/memory/guest.h"
+#include "linux/state.h"
+
+#include <inttypes.h>
+#include <linux/futex.h>
+#include <stdio.h>
+#include <string.h>
+
+#define FRAMES_SEARCHED 24
+#define CALLERS_SHOWN   6
+
+struct explanation {
+    struct symbols *symbols;
+    FILE *out;
+    char *text;
+    size_t size;
+};
+
+static void begin(struct explanation *explanation, struct process *process)
+{
+    explanation->symbols = symbols_open(process);
+    explanation->out = open_memstream(&explanation->text, &explanation->size);
+    if (!explanation->out)
+        fatal("out of memory");
+}
+
+static char *finish(struct explanation *explanation)
+{
+    symbols_close(explanation->symbols);
+    fclose(explanation->out);
+    return explanation->text;
+}
+
+/* As "name+0x10 in file" or "file+0x1234". The location must have a file. */
+static void print_location(FILE *out, struct location location)
+{
+    const char *name = location.symbol ? location.symbol : location.file;
+
+    fprintf(out, "%.*s", (int)strcspn(name, "@"), name); /* without a symbol's version */
+    if (location.offset)
+        fprintf(out, "+0x%" PRIx64, location.offset);
+    if (location.symbol)
+        fprintf(out, " in %s", location.file);
+}
+
+static void print_address(const struct explanation *explanation, uint64_t address)
+{
+    struct location location = symbols_locate(explanation->symbols, address);
+
+    fprintf(explanation->out, "0x%" PRIx64, address);
+    if (location.file) {
+        fputs(" (", explanation->out);
+        print_location(explanation->out, location);
+        fputc(')', explanation->out);
+    }
+}
+
+/* The C library's inner functions have no names, and say nothing that its outer ones do not. */
+static bool is_worth_showing(struct location location)
+{
+    return location.file && (location.symbol || strncmp(location.file, "libc.so", 7) != 0);
+}
+
+static void print_callers(const struct explanation *explanation, struct thread *thread,
+                          const char *indent)
+{
+    struct stack_frame frames[FRAMES_SEARCHED];
+    size_t count =
+        symbols_unwind(explanation->symbols, thread_registers(thread), frames, COUNT_OF(frames));
+
+    for (size_t i = 1, shown = 0; i < count && shown < CALLERS_SHOWN; i++) {
+        uint64_t back = frames[i].is_return_address;
+        struct location location = symbols_locate(explanation->symbols, frames[i].address - back);
+        if (!is_worth_showing(location))
+            continue;
+        location.offset += back;
+        fprintf(explanation->out, "\n%scalled from ", indent);
+        print_location(explanation->out, location);
+        shown++;
+        if (location.symbol && strcmp(location.symbol, "main") == 0)
+            break;
+    }
+}
+
+char *explain_crash(struct thread *thread, int signal, const char *cause)
+{
+    struct explanation explanation;
+    begin(&explanation, thread->process);
+    FILE *out = explanation.out;
+
+    if (sigabbrev_np(signal))
+        fprintf(out, "the program was killed by SIG%s", sigabbrev_np(signal));
+    else
+        fprintf(out, "the program was killed by signal %d", signal);
+    fprintf(out, " in thread %d at ", thread_id(thread));
+    print_address(&explanation, thread_registers(thread)->rip);
+    if (cause)
+        fprintf(out, ": %s", cause);
+    print_callers(&explanation, thread, "  ");
+    return finish(&explanation);
+}
+
+/* The id of the thread that holds the lock, if the futex looks like a pthread mutex, or else 0. */
+static int lock_holder(const struct thread *waiter)
+{
+    struct process *process = waiter->process;
+    struct {
+        uint32_t word, recursions;
+        int32_t owner;
+    } mutex = {0};
+
+    guest_peek(process, waiter->wait.futex, &mutex, sizeof mutex);
+    /* A plain mutex with waiters holds 2. The other kinds hold their owner's id. */
+    int holder = mutex.word == 2              ? mutex.owner
+                 : mutex.word & FUTEX_WAITERS ? (int)(mutex.word & FUTEX_TID_MASK)
+                                              : 0;
+    return holder >= PROCESS_ID && holder < process->threads.next_id ? holder : 0;
+}
+
+static void print_futex(const struct explanation *explanation, const struct thread *waiter)
+{
+    FILE *out = explanation->out;
+    const struct thread *other;
+
+    fputs(" on ", out);
+    print_address(explanation, waiter->wait.futex);
+    TAILQ_FOREACH (other, &waiter->process->threads.all, sibling) {
+        if (other->id_to_clear == waiter->wait.futex) {
+            fprintf(out, " for thread %d to end", thread_id(other));
+            return;
+        }
+    }
+
+    int holder = lock_holder(waiter);
+    if (holder == thread_id(waiter))
+        fputs(" for a mutex that it holds itself", out);
+    else if (holder)
+        fprintf(out, " for a mutex held by thread %d%s", holder,
+                thread_find(waiter->process, holder) ? "" : ", which has ended");
+}
+
+static void print_watched_descriptors(FILE *out, const struct thread *waiter)
+{
+    const struct files *files = &waiter->process->files;
+    const char *lead = " on descriptor ";
+
+    for (size_t descriptor = 0; descriptor < files->table_size; descriptor++) {
+        for (size_t i = 0; i < waiter->wait.files.count; i++) {
+            if (waiter->wait.files.items[i].file == files->table[descriptor].file) {
+                fprintf(out, "%s%zu", lead, descriptor);
+                lead = ", ";
+                break;
+            }
+        }
+    }
+}
+
+char *explain_deadlock(struct process *process)
+{
+    struct explanation explanation;
+    begin(&explanation, process);
+    FILE *out = explanation.out;
+    struct thread *thread;
+
+    fputs("deadlock: no thread can ever run again", out);
+    TAILQ_FOREACH (thread, &process->threads.all, sibling) {
+        fprintf(out, "\n  thread %d waits in %s", thread_id(thread), thread->call.entry->name);
+        if (thread->wait.kind == WAIT_FUTEX || thread->wait.kind == WAIT_FUTEX_LOCK)
+            print_futex(&explanation, thread);
+        else if (thread->wait.files.count > 0)
+            print_watched_descriptors(out, thread);
+        else
+            fputs(" for a signal", out);
+        print_callers(&explanation, thread, "    ");
+    }
+    return finish(&explanation);
+}

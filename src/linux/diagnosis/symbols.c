@@ -1,0 +1,135 @@
+#include "linux/diagnosis/symbols.h"
+
+#include "base/alloc.h"
+#include "linux/memory/guest.h"
+#include "linux/state.h"
+
+#include <elfutils/libdwfl.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct symbols {
+    struct process *process;
+    Dwfl *dwfl;
+    bool can_unwind;
+    /* The unwinding in progress. */
+    const struct x86_registers *registers;
+    struct stack_frame *frames;
+    size_t frame_count, room;
+};
+
+static int find_no_debuginfo(UNUSED Dwfl_Module *module, UNUSED void **user,
+                             UNUSED const char *name, UNUSED Dwarf_Addr base,
+                             UNUSED const char *file, UNUSED const char *link, UNUSED GElf_Word crc,
+                             UNUSED char **found)
+{
+    return -1;
+}
+
+/* libdwfl is shown one thread, whose registers are those of the stack to unwind. */
+static pid_t next_thread(UNUSED Dwfl *dwfl, void *symbols, void **thread)
+{
+    bool first = *thread == NULL;
+    *thread = symbols;
+    return first ? PROCESS_ID : 0;
+}
+
+static bool read_word(UNUSED Dwfl *dwfl, Dwarf_Addr address, Dwarf_Word *word, void *argument)
+{
+    const struct symbols *symbols = argument;
+    return guest_peek(symbols->process, address, word, sizeof *word);
+}
+
+static bool give_registers(Dwfl_Thread *thread, void *argument)
+{
+    static const enum x86_gpr dwarf_order[X86_GPR_COUNT] = {RAX, RDX, RCX, RBX, RSI, RDI, RBP, RSP,
+                                                            R8,  R9,  R10, R11, R12, R13, R14, R15};
+    const struct x86_registers *registers = ((const struct symbols *)argument)->registers;
+    Dwarf_Word values[X86_GPR_COUNT + 1] = {[X86_GPR_COUNT] = registers->rip};
+
+    for (int i = 0; i < X86_GPR_COUNT; i++)
+        values[i] = registers->gpr[dwarf_order[i]];
+    return dwfl_thread_state_registers(thread, 0, COUNT_OF(values), values);
+}
+
+/* The guest may since have put something else at the name, even a FIFO that would block. */
+static bool starts_a_file(const struct area *area)
+{
+    struct stat status;
+    return area->host && area->offset == 0 && stat(area->name, &status) == 0 &&
+           status.st_dev == area->device && status.st_ino == area->inode;
+}
+
+struct symbols *symbols_open(struct process *process)
+{
+    static const Dwfl_Callbacks file_callbacks = {.find_debuginfo = find_no_debuginfo};
+    static const Dwfl_Thread_Callbacks thread_callbacks = {
+        .next_thread = next_thread,
+        .memory_read = read_word,
+        .set_initial_registers = give_registers,
+    };
+    const struct areas *areas = &process->memory.areas;
+    struct symbols *symbols = xcalloc(1, sizeof *symbols);
+
+    symbols->process = process;
+    symbols->dwfl = dwfl_begin(&file_callbacks);
+    if (!symbols->dwfl)
+        fatal("out of memory");
+    /* A file that is not ELF, or that overlaps the one before, is refused; that is no matter. */
+    for (const struct area *area = areas->items; area < areas->items + areas->count; area++)
+        if (starts_a_file(area))
+            dwfl_report_elf(symbols->dwfl, basename(area->name), area->name, -1, area->start,
+                            false);
+    dwfl_report_end(symbols->dwfl, NULL, NULL);
+    symbols->can_unwind =
+        dwfl_attach_state(symbols->dwfl, NULL, PROCESS_ID, &thread_callbacks, symbols);
+    return symbols;
+}
+
+void symbols_close(struct symbols *symbols)
+{
+    dwfl_end(symbols->dwfl);
+    free(symbols);
+}
+
+struct location symbols_locate(struct symbols *symbols, uint64_t address)
+{
+    Dwfl_Module *module = dwfl_addrmodule(symbols->dwfl, address);
+    Dwarf_Addr start = 0, end = 0, bias = 0;
+    const char *file = dwfl_module_info(module, NULL, &start, &end, NULL, NULL, NULL, NULL);
+    GElf_Off offset;
+    GElf_Sym symbol;
+
+    if (!file || address < start || address >= end)
+        return (struct location){.offset = address};
+    const char *name = dwfl_module_addrinfo(module, address, &offset, &symbol, NULL, NULL, NULL);
+    if (name && (offset < symbol.st_size || offset == 0))
+        return (struct location){file, name, offset};
+    dwfl_module_getelf(module, &bias);
+    return (struct location){file, NULL, address - bias};
+}
+
+static int record_frame(Dwfl_Frame *state, void *argument)
+{
+    struct symbols *symbols = argument;
+    Dwarf_Addr address;
+    bool interrupted;
+
+    if (!dwfl_frame_pc(state, &address, &interrupted))
+        return DWARF_CB_ABORT;
+    symbols->frames[symbols->frame_count++] = (struct stack_frame){address, !interrupted};
+    return symbols->frame_count < symbols->room ? DWARF_CB_OK : DWARF_CB_ABORT;
+}
+
+size_t symbols_unwind(struct symbols *symbols, const struct x86_registers *registers,
+                      struct stack_frame *frames, size_t room)
+{
+    symbols->registers = registers;
+    symbols->frames = frames;
+    symbols->frame_count = 0;
+    symbols->room = room;
+    frames[0] = (struct stack_frame){.address = registers->rip};
+    if (symbols->can_unwind)
+        dwfl_getthread_frames(symbols->dwfl, PROCESS_ID, record_frame, symbols);
+    return max_u64(symbols->frame_count, 1);
+}

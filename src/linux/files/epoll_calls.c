@@ -1,0 +1,89 @@
+/* `epoll`, on top of the host's. An event's data is a number that the host only hands back. */
+#include "linux/memory/guest.h"
+#include "linux/state.h"
+
+#include <sys/epoll.h>
+
+static int64_t create(struct call *call, int flags)
+{
+    return descriptor_adopt(call->process, epoll_create1(flags | EPOLL_CLOEXEC), flags,
+                            FILE_INTERNAL);
+}
+
+static int64_t sys_epoll_create(struct call *call)
+{
+    return (int)call->arg[0] > 0 ? create(call, 0) : -EINVAL;
+}
+
+static int64_t sys_epoll_create1(struct call *call)
+{
+    return create(call, (int)call->arg[0]);
+}
+
+static int64_t sys_epoll_ctl(struct call *call)
+{
+    struct open_file *set = call_file(call, 0);
+    const struct open_file *member = call_file(call, 2);
+    int operation = (int)call->arg[1];
+    struct epoll_event event = {0};
+
+    if (operation != EPOLL_CTL_DEL && !guest_read(call->thread, call->arg[3], &event, sizeof event))
+        return -EFAULT;
+    if (!set || !member)
+        return -EBADF;
+    if (epoll_ctl(set->host_fd, operation, member->host_fd, &event) < 0)
+        return -errno;
+    set->internal &= member->internal;
+    return 0;
+}
+
+static int64_t collect_events(struct call *call)
+{
+    struct open_file *set = call_file(call, 0);
+    struct epoll_event *events = (struct epoll_event *)call->process->files.buffer;
+    int room = (int)call->arg[2];
+
+    if (room <= 0)
+        return -EINVAL;
+    if (!set)
+        return -EBADF;
+    int count =
+        epoll_wait(set->host_fd, events, (int)min_u64(room, FILE_BUFFER_BYTES / sizeof *events), 0);
+    if (count < 0)
+        return -errno;
+    if (count > 0)
+        return guest_write(call->thread, call->arg[1], events, count * sizeof *events) ? count
+                                                                                       : -EFAULT;
+    readiness_watch(call->thread, set, POLLIN);
+    return readiness_wait(call, 0, CALL_INTERRUPTED);
+}
+
+static int64_t sys_epoll_wait(struct call *call)
+{
+    call_set_timeout_ms(call, (int)call->arg[3]);
+    return collect_events(call);
+}
+
+static int64_t sys_epoll_pwait(struct call *call)
+{
+    int result = signals_read_temporary_mask(call, call->arg[4], call->arg[5]);
+    return result < 0 ? result : sys_epoll_wait(call);
+}
+
+static int64_t sys_epoll_pwait2(struct call *call)
+{
+    int result = call_read_timeout(call, call->arg[3], NULL);
+    if (result == 0)
+        result = signals_read_temporary_mask(call, call->arg[4], call->arg[5]);
+    return result < 0 ? result : collect_events(call);
+}
+
+const struct syscall_entry epoll_syscalls[] = {
+    SYSCALL(epoll_create),
+    SYSCALL(epoll_create1),
+    SYSCALL(epoll_ctl),
+    SYSCALL(epoll_wait),
+    SYSCALL(epoll_pwait),
+    SYSCALL(epoll_pwait2),
+    {0},
+};

@@ -1,0 +1,151 @@
+#include "linux/files/readiness.h"
+
+#include "base/alloc.h"
+#include "linux/state.h"
+
+#include <stdlib.h>
+
+/* Host time, in microseconds. */
+#define PATIENCE 100000 /* for an outside file, before a thread parks */
+#define SLICE    10000  /* between looks at what gives no notice: file locks, a request to stop */
+
+struct poll_set {
+    struct pollfd *items;
+    size_t count, capacity;
+};
+
+short readiness_of(const struct open_file *file, short events)
+{
+    struct pollfd request = {file->host_fd, events, 0};
+    while (poll(&request, 1, 0) < 0 && errno == EINTR)
+        continue;
+    return request.revents;
+}
+
+void readiness_watch(struct thread *thread, struct open_file *file, short events)
+{
+    struct watches *watches = &thread->wait.files;
+    watches->items = array_reserve(watches->items, &watches->capacity, watches->count + 1,
+                                   sizeof *watches->items);
+    watches->items[watches->count++] = (struct watch){file_retain(file), events};
+}
+
+void readiness_forget(struct thread *thread)
+{
+    struct watches *watches = &thread->wait.files;
+    while (watches->count > 0)
+        file_release(watches->items[--watches->count].file);
+}
+
+static void add_outside_files(struct poll_set *set, const struct thread *thread)
+{
+    for (size_t i = 0; i < thread->wait.files.count; i++) {
+        const struct watch *watch = &thread->wait.files.items[i];
+        if (watch->file->internal)
+            continue;
+        set->items = array_reserve(set->items, &set->capacity, set->count + 1, sizeof *set->items);
+        set->items[set->count++] = (struct pollfd){watch->file->host_fd, watch->events, 0};
+    }
+}
+
+static uint64_t host_microseconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * UINT64_C(1000000) + now.tv_nsec / 1000;
+}
+
+static uint64_t microseconds_until(const struct process *process, cycle_t time)
+{
+    return (time - min_u64(time, process_now(process))) / process->config->core.frequency_mhz;
+}
+
+static bool stop_requested(const struct process *process)
+{
+    return process->options.stop_requested && *process->options.stop_requested;
+}
+
+/* Blocks for at most a slice, and not past the host time `end`. True if a file is ready. */
+static bool poll_for_a_slice(const struct poll_set *set, uint64_t end)
+{
+    uint64_t left = end - min_u64(end, host_microseconds());
+    struct timespec length = {.tv_nsec = (long)min_u64(left, SLICE) * 1000};
+    return ppoll(set->items, set->count, &length, NULL) > 0;
+}
+
+int64_t readiness_wait(struct call *call, int64_t if_timed_out, int64_t if_interrupted)
+{
+    const struct process *process = call->process;
+    int64_t result = call_wait(call, WAIT_FILES, if_timed_out, if_interrupted);
+    if (result != CALL_BLOCKED)
+        return result;
+
+    struct poll_set set = {0};
+    uint64_t end =
+        host_microseconds() + min_u64(PATIENCE, microseconds_until(process, call->deadline));
+    add_outside_files(&set, call->thread);
+    while (set.count > 0 && result == CALL_BLOCKED && !stop_requested(process) &&
+           host_microseconds() < end)
+        if (poll_for_a_slice(&set, end))
+            result = CALL_AGAIN;
+    free(set.items);
+    return result;
+}
+
+static bool may_get_further(const struct thread *thread)
+{
+    const struct watches *watches = &thread->wait.files;
+    for (size_t i = 0; i < watches->count; i++)
+        if (readiness_of(watches->items[i].file, watches->items[i].events))
+            return true;
+    return thread->wait.kind == WAIT_HOST;
+}
+
+void readiness_retry_calls(struct process *process)
+{
+    /* One call's progress can ready another: a reader makes room for a writer. */
+    for (bool progress = true; progress;) {
+        struct thread *thread = TAILQ_FIRST(&process->scheduler.parked), *next;
+        for (progress = false; thread; thread = next) {
+            next = TAILQ_NEXT(thread, queue);
+            if (!may_get_further(thread))
+                continue;
+            uint64_t before = thread->call.progress;
+            syscall_retry(thread);
+            progress |= thread->status != THREAD_PARKED || thread->call.progress != before;
+        }
+    }
+}
+
+bool readiness_depends_on_host(const struct process *process)
+{
+    const struct thread *thread;
+    TAILQ_FOREACH (thread, &process->scheduler.parked, queue) {
+        if (thread->wait.kind == WAIT_HOST)
+            return true;
+        for (size_t i = 0; i < thread->wait.files.count; i++)
+            if (!thread->wait.files.items[i].file->internal)
+                return true;
+    }
+    return false;
+}
+
+void readiness_wait_for_host(struct process *process, cycle_t timeout)
+{
+    uint64_t end = host_microseconds() + microseconds_until(process, timeout);
+    struct poll_set set = {0};
+
+    while (process->scheduler.busy_contexts == 0 && host_microseconds() < end) {
+        if (stop_requested(process)) {
+            os_halt(process->multicore);
+            break;
+        }
+        const struct thread *thread;
+        set.count = 0;
+        TAILQ_FOREACH (thread, &process->scheduler.parked, queue)
+            add_outside_files(&set, thread);
+        poll_for_a_slice(&set, end);
+        readiness_retry_calls(process);
+    }
+    free(set.items);
+}

@@ -1,0 +1,230 @@
+#include "linux/files/transfer.h"
+
+#include "linux/memory/guest.h"
+#include "linux/state.h"
+
+#include <fcntl.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+#define MAX_TRANSFER_BYTES 0x7ffff000 /* as in Linux */
+
+static int begin(struct transfer *transfer, struct call *call, size_t buffer_count)
+{
+    transfer->file = call_file(call, 0);
+    transfer->offset = AT_FILE_POSITION;
+    transfer->buffer_count = buffer_count;
+    transfer->length = 0;
+    transfer->flags = transfer->received_flags = 0;
+    transfer->peer.length = 0;
+    if (!transfer->file)
+        return -EBADF;
+
+    for (size_t i = 0; i < buffer_count; i++) {
+        struct guest_buffer *buffer = &transfer->buffers[i];
+        if ((int64_t)buffer->length < 0)
+            return -EINVAL;
+        buffer->length = min_u64(buffer->length, MAX_TRANSFER_BYTES - transfer->length);
+        transfer->length += buffer->length;
+    }
+    if (transfer->file->inherited && call->process->options.hide_progress)
+        call->process->options.hide_progress();
+    return 0;
+}
+
+int transfer_init(struct transfer *transfer, struct call *call, uint64_t address, uint64_t length)
+{
+    transfer->buffers[0] = (struct guest_buffer){address, length};
+    return begin(transfer, call, 1);
+}
+
+int transfer_init_vector(struct transfer *transfer, struct call *call, uint64_t address,
+                         uint64_t count)
+{
+    if (count > IOV_MAX)
+        return -EINVAL;
+    if (!guest_read(call->thread, address, transfer->buffers, count * sizeof *transfer->buffers))
+        return -EFAULT;
+    return begin(transfer, call, count);
+}
+
+/* Cuts the transfer short at the first byte that the guest may not use, so that no data is taken
+ * from a pipe and then lost. False if nothing is left. */
+static bool keep_accessible_part(struct transfer *transfer, const struct call *call, int protection)
+{
+    uint64_t usable = 0;
+    for (size_t i = 0; i < transfer->buffer_count; i++) {
+        struct guest_buffer buffer = transfer->buffers[i];
+        uint64_t extent =
+            areas_extent(&call->process->memory.areas, buffer.address, buffer.length, protection);
+        usable += extent;
+        if (extent < buffer.length) {
+            transfer->length = usable;
+            return usable > call->progress;
+        }
+    }
+    return true;
+}
+
+/* Copies between the kernel's buffer and the next `length` bytes of the guest's. */
+static bool copy_next(const struct transfer *transfer, struct call *call, uint64_t length,
+                      enum access access)
+{
+    uint8_t *bytes = call->process->files.buffer;
+    uint64_t skip = call->progress;
+
+    for (size_t i = 0; i < transfer->buffer_count && length > 0; i++) {
+        struct guest_buffer buffer = transfer->buffers[i];
+        uint64_t skipped = min_u64(skip, buffer.length);
+        uint64_t address = buffer.address + skipped,
+                 part = min_u64(length, buffer.length - skipped);
+        if (!(access == ACCESS_WRITE ? guest_write(call->thread, address, bytes, part)
+                                     : guest_read(call->thread, address, bytes, part)))
+            return false;
+        skip -= skipped;
+        bytes += part;
+        length -= part;
+    }
+    return true;
+}
+
+static uint64_t next_length(const struct transfer *transfer, const struct call *call)
+{
+    return min_u64(transfer->length - call->progress, FILE_BUFFER_BYTES);
+}
+
+static off_t next_offset(const struct transfer *transfer, const struct call *call)
+{
+    return (off_t)(transfer->offset + call->progress);
+}
+
+static int64_t host_receive(struct transfer *transfer, struct iovec data)
+{
+    struct msghdr message = {&transfer->peer.bytes, sizeof transfer->peer.bytes, &data,
+                             .msg_iovlen = 1};
+    int64_t result =
+        host_result(recvmsg(transfer->file->host_fd, &message, transfer->flags | MSG_DONTWAIT));
+    transfer->peer.length = message.msg_namelen;
+    transfer->received_flags = message.msg_flags;
+    return result;
+}
+
+static int64_t host_read(struct transfer *transfer, struct call *call, uint64_t length)
+{
+    const struct open_file *file = transfer->file;
+    uint8_t *buffer = call->process->files.buffer;
+
+    if (file->kind == FILE_RANDOM) {
+        process_random_bytes(call->process, buffer, length);
+        return (int64_t)length;
+    }
+    if (transfer->offset != AT_FILE_POSITION)
+        return host_result(pread(file->host_fd, buffer, length, next_offset(transfer, call)));
+    if (file->kind == FILE_SOCKET)
+        return host_receive(transfer, (struct iovec){buffer, length});
+    /* An inherited stream would block, and a FIFO would seem to end before its writer has come. */
+    if (file->kind == FILE_STREAM && length > 0 &&
+        (file->inherited || !(file->internal || file->nonblocking)) && !readiness_of(file, POLLIN))
+        return -EAGAIN;
+    return host_result(read(file->host_fd, buffer, length));
+}
+
+static int64_t host_write(struct transfer *transfer, struct call *call, uint64_t length)
+{
+    const struct open_file *file = transfer->file;
+    const uint8_t *buffer = call->process->files.buffer;
+    const void *peer = transfer->peer.length ? &transfer->peer.bytes : NULL;
+
+    if (transfer->offset != AT_FILE_POSITION)
+        return host_result(pwrite(file->host_fd, buffer, length, next_offset(transfer, call)));
+    if (file->kind == FILE_SOCKET)
+        return host_result(sendto(file->host_fd, buffer, length, transfer->flags | MSG_DONTWAIT,
+                                  (const struct sockaddr *)peer, transfer->peer.length));
+    if (file->kind == FILE_STREAM && file->inherited && length > 0 && !readiness_of(file, POLLOUT))
+        return -EAGAIN;
+    return host_result(write(file->host_fd, buffer, length));
+}
+
+int64_t transfer_wait(struct call *call, struct open_file *file, short event)
+{
+    struct timeval timeout = {0};
+    socklen_t size = sizeof timeout;
+
+    if (file->nonblocking)
+        return -EAGAIN;
+    if (file->kind == FILE_SOCKET)
+        getsockopt(file->host_fd, SOL_SOCKET, event == POLLIN ? SO_RCVTIMEO : SO_SNDTIMEO, &timeout,
+                   &size);
+    if (timerisset(&timeout))
+        call_set_timeout(call, timeval_to_timespec(timeout), NULL);
+    readiness_watch(call->thread, file, event);
+    return readiness_wait(call, -EAGAIN,
+                          timerisset(&timeout) ? CALL_INTERRUPTED : CALL_RESTARTABLE);
+}
+
+/* The call's result when the host has refused. What was moved before still counts. */
+static int64_t after_refusal(struct transfer *transfer, struct call *call, int64_t error,
+                             short event)
+{
+    if (error == -EINTR)
+        return CALL_AGAIN; /* one of the simulator's own signals */
+    if (error == -EAGAIN && !(transfer->flags & MSG_DONTWAIT))
+        error = transfer_wait(call, transfer->file, event);
+    if (error == CALL_BLOCKED || error == CALL_AGAIN || call->progress == 0)
+        return error;
+    return (int64_t)call->progress;
+}
+
+int64_t transfer_in(struct transfer *transfer, struct call *call)
+{
+    const struct open_file *file = transfer->file;
+    bool fills = file->kind == FILE_PLAIN || file->kind == FILE_RANDOM;
+    bool waits_for_all = (transfer->flags & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL;
+
+    if (file->access_mode == O_WRONLY)
+        return -EBADF;
+    if (!keep_accessible_part(transfer, call, PROT_WRITE))
+        return after_refusal(transfer, call, -EFAULT, POLLIN);
+
+    for (;;) {
+        uint64_t wanted = next_length(transfer, call);
+        int64_t got = host_read(transfer, call, wanted);
+        /* With MSG_TRUNC, the host gives a datagram's whole length. */
+        if (got >= 0 && !copy_next(transfer, call, min_u64(got, wanted), ACCESS_WRITE))
+            got = -EFAULT;
+        if (got < 0)
+            return after_refusal(transfer, call, got, POLLIN);
+
+        call->progress += got;
+        bool more = fills ? (uint64_t)got == wanted : waits_for_all && got > 0;
+        if (!more || call->progress >= transfer->length)
+            return (int64_t)call->progress;
+    }
+}
+
+int64_t transfer_out(struct transfer *transfer, struct call *call)
+{
+    const struct open_file *file = transfer->file;
+    /* A pipe that is ready is sure to take no more than this without blocking. */
+    uint64_t limit = file->kind == FILE_STREAM && file->inherited ? PIPE_BUF : FILE_BUFFER_BYTES;
+
+    if (file->access_mode == O_RDONLY)
+        return -EBADF;
+    if (!keep_accessible_part(transfer, call, PROT_ANY))
+        return after_refusal(transfer, call, -EFAULT, POLLOUT);
+
+    for (;;) {
+        uint64_t length = min_u64(next_length(transfer, call), limit);
+        int64_t sent = copy_next(transfer, call, length, ACCESS_READ)
+                           ? host_write(transfer, call, length)
+                           : -EFAULT;
+        if (sent == -EPIPE && !(transfer->flags & MSG_NOSIGNAL))
+            signals_raise(call->process, call->thread, SIGPIPE, SI_USER);
+        if (sent < 0)
+            return after_refusal(transfer, call, sent, POLLOUT);
+
+        call->progress += sent;
+        if (sent == 0 || call->progress >= transfer->length)
+            return (int64_t)call->progress;
+    }
+}

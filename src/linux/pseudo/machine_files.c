@@ -1,0 +1,144 @@
+/* The files of /proc and /sys that describe the machine. */
+#include "linux/identity.h"
+#include "linux/pseudo/pseudo.h"
+#include "linux/resources.h"
+#include "linux/state.h"
+#include "x86/cpuid.h"
+
+#include <inttypes.h>
+
+#define CPU_FLAGS                                                                                  \
+    "fpu tsc cx8 cmov clflush mmx fxsr sse sse2 syscall nx rdtscp lm constant_tsc pni ssse3 fma "  \
+    "cx16 sse4_1 sse4_2 movbe popcnt xsave avx f16c lahf_lm abm bmi1 avx2 bmi2 rtm"
+
+#define DIRECTORY(...) .children = ((const struct pseudo_entry[]){__VA_ARGS__, {0}})
+
+static int cpu_count(const struct process *process)
+{
+    return (int)process->scheduler.context_count;
+}
+
+static void print_cpuinfo(const struct pseudo_node *node, FILE *out)
+{
+    const struct config *config = node->process->config;
+    int count = cpu_count(node->process);
+
+    for (int cpu = 0; cpu < count; cpu++) {
+        fprintf(out, "processor\t: %d\nvendor_id\t: GenuineIntel\n", cpu);
+        fprintf(out, "cpu family\t: %d\nmodel\t\t: %d\nmodel name\t: %s\nstepping\t: %d\n",
+                CPUID_FAMILY, CPUID_MODEL, CPUID_BRAND, CPUID_STEPPING);
+        fprintf(out, "cpu MHz\t\t: %" PRIu64 ".000\ncache size\t: %" PRIu64 " KB\n",
+                config->core.frequency_mhz, config->l2.size / 1024);
+        fprintf(out, "physical id\t: 0\nsiblings\t: %d\ncore id\t\t: %d\ncpu cores\t: %d\n", count,
+                cpu, count);
+        fprintf(out, "apicid\t\t: %d\nflags\t\t: %s\ncache_alignment\t: %" PRIu64 "\n\n", cpu,
+                CPU_FLAGS, LINE_BYTES);
+    }
+}
+
+/* The time that the process has used is shown as spread evenly over the CPUs. */
+static void print_stat(const struct pseudo_node *node, FILE *out)
+{
+    static const char times[] = " 0 0 0 0 0 0\n";
+    const struct process *process = node->process;
+    int count = cpu_count(process);
+    int64_t busy = cycles_to_ticks(process, scheduler_process_time(process) / count);
+    int64_t idle = cycles_to_ticks(process, process_now(process)) - busy;
+
+    fprintf(out, "cpu  %" PRId64 " 0 0 %" PRId64 "%s", busy * count, idle * count, times);
+    for (int cpu = 0; cpu < count; cpu++)
+        fprintf(out, "cpu%d %" PRId64 " 0 0 %" PRId64 "%s", cpu, busy, idle, times);
+    fprintf(out, "btime %" PRId64 "\nprocs_running %u\n", BOOT_DATE,
+            process->scheduler.busy_contexts);
+}
+
+static void print_meminfo(const struct pseudo_node *node, FILE *out)
+{
+    uint64_t free_bytes = resources_free_bytes(node->process);
+    const struct {
+        const char *name;
+        uint64_t bytes;
+    } rows[] = {
+        {"MemTotal:", node->process->config->memory.size},
+        {"MemFree:", free_bytes},
+        {"MemAvailable:", free_bytes},
+        {"Buffers:", 0},
+        {"Cached:", 0},
+        {"SwapTotal:", 0},
+        {"SwapFree:", 0},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(rows); i++)
+        fprintf(out, "%-15s %8" PRIu64 " kB\n", rows[i].name, rows[i].bytes / 1024);
+}
+
+static void print_uptime(const struct pseudo_node *node, FILE *out)
+{
+    int64_t ticks = cycles_to_ticks(node->process, process_now(node->process));
+    fprintf(out, "%.2f 0.00\n", (double)ticks / TICKS_PER_SECOND);
+}
+
+static void print_process_id(UNUSED const struct pseudo_node *node, FILE *out)
+{
+    fprintf(out, "%d", PROCESS_ID);
+}
+
+static int next_process(UNUSED const struct process *process, int from)
+{
+    return from <= PROCESS_ID ? PROCESS_ID : -1;
+}
+
+const struct pseudo_entry proc_entries[] = {
+    {"cpuinfo", .print = print_cpuinfo},
+    {"loadavg", .text = "0.00 0.00 0.00 1/1 1\n"},
+    {"meminfo", .print = print_meminfo},
+    {"mounts", .text = "self/mounts", .is_link = true},
+    {"self", .print = print_process_id, .is_link = true},
+    {"stat", .print = print_stat},
+    {"sys", DIRECTORY({"kernel", DIRECTORY({"osrelease", .text = KERNEL_RELEASE "\n"},
+                                           {"ngroups_max", .text = "65536\n"},
+                                           {"pid_max", .text = "4194304\n"})},
+                      {"vm", DIRECTORY({"overcommit_memory", .text = "1\n"})})},
+    {"uptime", .print = print_uptime},
+    {"version", .text = "Linux version " KERNEL_RELEASE " " KERNEL_VERSION "\n"},
+    {"", next_process, .children = process_entries},
+    {0},
+};
+
+static void print_all_cpus(const struct pseudo_node *node, FILE *out)
+{
+    if (cpu_count(node->process) > 1)
+        fputs("0-", out);
+    fprintf(out, "%d\n", cpu_count(node->process) - 1);
+}
+
+static void print_own_number(const struct pseudo_node *node, FILE *out)
+{
+    fprintf(out, "%d\n", node->number);
+}
+
+static int next_cpu(const struct process *process, int from)
+{
+    return from < cpu_count(process) ? from : -1;
+}
+
+static const struct pseudo_entry topology_entries[] = {
+    {"core_id", .print = print_own_number},
+    {"core_siblings_list", .print = print_all_cpus},
+    {"physical_package_id", .text = "0\n"},
+    {"thread_siblings_list", .print = print_own_number},
+    {0},
+};
+
+static const struct pseudo_entry cpu_entries[] = {
+    {"online", .print = print_all_cpus},
+    {"possible", .print = print_all_cpus},
+    {"present", .print = print_all_cpus},
+    {"cpu", next_cpu, DIRECTORY({"topology", .children = topology_entries})},
+    {0},
+};
+
+const struct pseudo_entry sys_entries[] = {
+    {"devices", DIRECTORY({"system", DIRECTORY({"cpu", .children = cpu_entries})})},
+    {0},
+};

@@ -1,0 +1,204 @@
+/* The files of /proc/self, and of its threads in /proc/self/task. */
+#include "linux/pseudo/pseudo.h"
+#include "linux/resources.h"
+#include "linux/state.h"
+
+#include <inttypes.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+/* The thread that a node describes. The oldest stands for the process. */
+static const struct thread *thread_of(const struct pseudo_node *node)
+{
+    const struct thread *thread = thread_find(node->process, node->number);
+    return thread ? thread : TAILQ_FIRST(&node->process->threads.all);
+}
+
+static uint64_t virtual_bytes(const struct process *process)
+{
+    const struct areas *areas = &process->memory.areas;
+    uint64_t total = 0;
+    for (size_t i = 0; i < areas->count; i++)
+        total += area_length(&areas->items[i]);
+    return total;
+}
+
+static void print_maps(const struct pseudo_node *node, FILE *out)
+{
+    const int name_column = 73;
+    const struct areas *areas = &node->process->memory.areas;
+
+    for (const struct area *area = areas->items; area < areas->items + areas->count; area++) {
+        int width =
+            fprintf(out, "%08" PRIx64 "-%08" PRIx64 " %c%c%c%c %08" PRIx64 " %02x:%02x %ju ",
+                    area->start, area->end, area->protection & PROT_READ ? 'r' : '-',
+                    area->protection & PROT_WRITE ? 'w' : '-',
+                    area->protection & PROT_EXEC ? 'x' : '-', area->shared ? 's' : 'p',
+                    area->offset, major(area->device), minor(area->device), (uintmax_t)area->inode);
+        if (area->name)
+            fprintf(out, "%*s%s", width < name_column ? name_column - width : 0, "", area->name);
+        fputc('\n', out);
+    }
+}
+
+static void print_status(const struct pseudo_node *node, FILE *out)
+{
+    const struct process *process = node->process;
+    const struct thread *thread = thread_of(node);
+    uint64_t resident = resources_resident_pages(process) * PAGE_BYTES / 1024;
+    uid_t user = geteuid();
+    gid_t group = getegid();
+
+    fprintf(out, "Name:\t%s\nState:\t%s\n", thread->name,
+            thread->status == THREAD_PARKED ? "S (sleeping)" : "R (running)");
+    fprintf(out, "Tgid:\t%d\nPid:\t%d\nPPid:\t%d\nTracerPid:\t0\n", PROCESS_ID, node->number,
+            PARENT_PROCESS_ID);
+    fprintf(out, "Uid:\t%u\t%u\t%u\t%u\nGid:\t%u\t%u\t%u\t%u\n", user, user, user, user, group,
+            group, group, group);
+    fprintf(out, "VmSize:\t%8" PRIu64 " kB\nVmHWM:\t%8" PRIu64 " kB\nVmRSS:\t%8" PRIu64 " kB\n",
+            virtual_bytes(process) / 1024, resources_peak_pages(process) * PAGE_BYTES / 1024,
+            resident);
+    fprintf(out, "Threads:\t%u\nSigPnd:\t%016" PRIx64 "\nSigBlk:\t%016" PRIx64 "\n",
+            process->threads.count, thread->signals.queue.pending, thread->signals.blocked);
+}
+
+/* The fields are numbered as in proc(5). Those that are left out are 0. */
+static void print_stat(const struct pseudo_node *node, FILE *out)
+{
+    const struct process *process = node->process;
+    const struct thread *thread = thread_of(node);
+    cycle_t used = node->number == PROCESS_ID ? scheduler_process_time(process)
+                                              : scheduler_thread_time(thread);
+    const uint64_t fields[53] = {
+        [4] = PARENT_PROCESS_ID,
+        [5] = PROCESS_ID, /* the process group */
+        [6] = PROCESS_ID, /* the session */
+        [10] = process->memory.faults,
+        [14] = cycles_to_ticks(process, used),
+        [18] = 20, /* the priority */
+        [20] = process->threads.count,
+        [23] = virtual_bytes(process),
+        [24] = resources_resident_pages(process),
+        [28] = process->program.stack_start,
+        [39] = thread->context < 0 ? 0 : thread->context,
+        [47] = process->memory.heap_start,
+    };
+
+    fprintf(out, "%d (%s) %c", node->number, thread->name,
+            thread->status == THREAD_PARKED ? 'S' : 'R');
+    for (size_t field = 4; field < COUNT_OF(fields); field++)
+        fprintf(out, " %" PRIu64, fields[field]);
+    fputc('\n', out);
+}
+
+static void print_statm(const struct pseudo_node *node, FILE *out)
+{
+    fprintf(out, "%" PRIu64 " %" PRIu64 " 0 0 0 0 0\n", virtual_bytes(node->process) / PAGE_BYTES,
+            resources_resident_pages(node->process));
+}
+
+static void print_comm(const struct pseudo_node *node, FILE *out)
+{
+    fprintf(out, "%s\n", thread_of(node)->name);
+}
+
+static void print_strings(const struct strings *strings, FILE *out)
+{
+    if (strings->size > 0)
+        fwrite(strings->bytes, 1, strings->size, out);
+}
+
+static void print_cmdline(const struct pseudo_node *node, FILE *out)
+{
+    print_strings(&node->process->program.arguments, out);
+}
+
+static void print_environ(const struct pseudo_node *node, FILE *out)
+{
+    print_strings(&node->process->program.environment, out);
+}
+
+static void print_auxv(const struct pseudo_node *node, FILE *out)
+{
+    const struct running_program *program = &node->process->program;
+    fwrite(program->auxiliary, sizeof program->auxiliary, 1, out);
+}
+
+/* The files are the host's, and so are the mounts. */
+static void print_mounts(UNUSED const struct pseudo_node *node, FILE *out)
+{
+    FILE *mounts = fopen("/proc/self/mounts", "re");
+    if (!mounts)
+        return;
+    for (int byte; (byte = fgetc(mounts)) != EOF;)
+        fputc(byte, out);
+    fclose(mounts);
+}
+
+static const struct open_file *executable(const struct pseudo_node *node)
+{
+    return node->process->program.file;
+}
+
+static const struct open_file *current_directory(const struct pseudo_node *node)
+{
+    return node->process->files.directory;
+}
+
+static const struct open_file *numbered_file(const struct pseudo_node *node)
+{
+    return descriptor_file(&node->process->files, node->number);
+}
+
+static int next_descriptor(const struct process *process, int from)
+{
+    for (int descriptor = from; (size_t)descriptor < process->files.table_size; descriptor++)
+        if (descriptor_file(&process->files, descriptor))
+            return descriptor;
+    return -1;
+}
+
+static int next_thread(const struct process *process, int from)
+{
+    const struct thread *thread;
+    TAILQ_FOREACH (thread, &process->threads.all, sibling)
+        if (thread_id(thread) >= from)
+            return thread_id(thread);
+    return -1;
+}
+
+static const struct pseudo_entry descriptor_entries[] = {
+    {"", next_descriptor, .linked_file = numbered_file},
+    {0},
+};
+
+static const struct pseudo_entry thread_entries[] = {
+    {"comm", .print = print_comm},
+    {"maps", .print = print_maps},
+    {"stat", .print = print_stat},
+    {"status", .print = print_status},
+    {0},
+};
+
+static const struct pseudo_entry task_entries[] = {
+    {"", next_thread, .children = thread_entries},
+    {0},
+};
+
+const struct pseudo_entry process_entries[] = {
+    {"auxv", .print = print_auxv},
+    {"cmdline", .print = print_cmdline},
+    {"comm", .print = print_comm},
+    {"cwd", .linked_file = current_directory},
+    {"environ", .print = print_environ},
+    {"exe", .linked_file = executable},
+    {"fd", .children = descriptor_entries},
+    {"maps", .print = print_maps},
+    {"mounts", .print = print_mounts},
+    {"root", .text = "/", .is_link = true},
+    {"stat", .print = print_stat},
+    {"statm", .print = print_statm},
+    {"status", .print = print_status},
+    {"task", .children = task_entries},
+    {0},
+};

@@ -1,0 +1,226 @@
+#include "linux/signals/signals.h"
+
+#include "linux/diagnosis/explain.h"
+#include "linux/memory/guest.h"
+#include "linux/signals/frame.h"
+#include "linux/state.h"
+
+#include <unistd.h>
+
+#define HARMLESS_BY_DEFAULT                                                                        \
+    (SIGNAL_BIT(SIGCHLD) | SIGNAL_BIT(SIGURG) | SIGNAL_BIT(SIGWINCH) | SIGNAL_BIT(SIGCONT) |       \
+     SIGNAL_BIT(SIGSTOP) | SIGNAL_BIT(SIGTSTP) | SIGNAL_BIT(SIGTTIN) | SIGNAL_BIT(SIGTTOU))
+#define FAULT_SIGNALS                                                                              \
+    (SIGNAL_BIT(SIGSEGV) | SIGNAL_BIT(SIGBUS) | SIGNAL_BIT(SIGILL) | SIGNAL_BIT(SIGTRAP) |         \
+     SIGNAL_BIT(SIGFPE))
+
+static bool has_handler(const struct process *process, int signal)
+{
+    return process->signals.actions[signal].handler > HANDLER_IGNORE;
+}
+
+static bool is_ignored(const struct process *process, int signal)
+{
+    uint64_t handler = process->signals.actions[signal].handler;
+    return handler == HANDLER_IGNORE ||
+           (handler == HANDLER_DEFAULT && (SIGNAL_BIT(signal) & HARMLESS_BY_DEFAULT));
+}
+
+static signal_set accepted_by(const struct thread *thread)
+{
+    return thread->status == THREAD_EXITED ? 0 : ~thread->signals.blocked | thread->signals.awaited;
+}
+
+int signals_send(struct process *process, struct thread *thread, const siginfo_t *info)
+{
+    struct signal_queue *queue = thread ? &thread->signals.queue : &process->signals.queue;
+    const struct thread *judge = thread ? thread : TAILQ_FIRST(&process->threads.all);
+    int signal = info->si_signo;
+
+    /* A blocked signal is kept even if it is ignored: it may have a handler when it is unblocked.
+     */
+    if (is_ignored(process, signal) && !(judge->signals.blocked & SIGNAL_BIT(signal)))
+        return 0;
+    if (is_real_time_signal(signal) && queue->count >= process->limits[RLIMIT_SIGPENDING].rlim_cur)
+        return -EAGAIN;
+    signal_queue_add(queue, info);
+    process->signals.newly_sent = true;
+    return 0;
+}
+
+int signals_raise(struct process *process, struct thread *thread, int signal, int code)
+{
+    siginfo_t info = signal_info(signal, code);
+    info.si_pid = PROCESS_ID;
+    info.si_uid = geteuid();
+    return signals_send(process, thread, &info);
+}
+
+static void kill_process(struct thread *thread, int signal, const char *cause)
+{
+    /* Like a shell, say nothing when the reader of a pipeline has merely had enough. */
+    char *explanation = signal == SIGPIPE ? NULL : explain_crash(thread, signal, cause);
+    process_end(thread->process, PROCESS_KILLED, signal, explanation);
+}
+
+void signals_force(struct thread *thread, const siginfo_t *info, const char *cause)
+{
+    int signal = info->si_signo;
+    if (has_handler(thread->process, signal) && !(thread->signals.blocked & SIGNAL_BIT(signal)))
+        signal_queue_add(&thread->signals.queue, info);
+    else
+        kill_process(thread, signal, cause);
+}
+
+void signals_set_action(struct process *process, int signal, const struct signal_action *action)
+{
+    process->signals.actions[signal] = *action;
+    process->signals.actions[signal].mask &= ~UNBLOCKABLE_SIGNALS;
+    if (!is_ignored(process, signal))
+        return;
+
+    struct thread *thread;
+    TAILQ_FOREACH (thread, &process->threads.all, sibling)
+        signal_queue_discard(&thread->signals.queue, signal);
+    signal_queue_discard(&process->signals.queue, signal);
+}
+
+signal_set signals_due(const struct thread *thread)
+{
+    signal_set shared = thread->process->signals.queue.pending;
+    const struct thread *older = TAILQ_FIRST(&thread->process->threads.all);
+
+    for (; shared && older != thread; older = TAILQ_NEXT(older, sibling))
+        shared &= ~accepted_by(older);
+    return (thread->signals.queue.pending | shared) & accepted_by(thread);
+}
+
+/* A fault comes first, so that its frame has the faulting instruction's address. */
+static int most_urgent(signal_set set)
+{
+    return __builtin_ctzll(set & FAULT_SIGNALS ? set & FAULT_SIGNALS : set) + 1;
+}
+
+bool signals_take(struct thread *thread, signal_set set, siginfo_t *info)
+{
+    struct signal_queue *own = &thread->signals.queue, *shared = &thread->process->signals.queue;
+    set &= own->pending | shared->pending;
+    if (!set)
+        return false;
+
+    int signal = most_urgent(set);
+    *info = signal_queue_take(own->pending & SIGNAL_BIT(signal) ? own : shared, signal);
+    return true;
+}
+
+const struct signal_action *signals_next_handler(const struct thread *thread)
+{
+    for (signal_set due = signals_due(thread); due;) {
+        int signal = most_urgent(due);
+        if (has_handler(thread->process, signal))
+            return &thread->process->signals.actions[signal];
+        due &= ~SIGNAL_BIT(signal);
+    }
+    return NULL;
+}
+
+static void start_handler(struct thread *thread, const siginfo_t *info)
+{
+    static const char no_room[] = "its stack has no room for a signal handler's frame";
+    struct thread_signals *signals = &thread->signals;
+    int signal = info->si_signo;
+    struct signal_action *action = &thread->process->signals.actions[signal];
+    signal_set mask = signals->mask_is_temporary ? signals->lasting_mask : signals->blocked;
+
+    if (!frame_push(thread, action, info, mask)) {
+        siginfo_t fault = signal_info(SIGSEGV, SI_KERNEL);
+        if (signal == SIGSEGV)
+            kill_process(thread, SIGSEGV, no_room);
+        else
+            signals_force(thread, &fault, no_room);
+        return;
+    }
+    signals->mask_is_temporary = false;
+    signals->blocked |= action->mask | (action->flags & SA_NODEFER ? 0 : SIGNAL_BIT(signal));
+    if (action->flags & SA_RESETHAND)
+        action->handler = HANDLER_DEFAULT;
+}
+
+void signals_deliver(struct thread *thread)
+{
+    struct process *process = thread->process;
+    siginfo_t info;
+
+    while (process->state == PROCESS_RUNNING && signals_take(thread, signals_due(thread), &info)) {
+        if (has_handler(process, info.si_signo))
+            start_handler(thread, &info);
+        else if (!is_ignored(process, info.si_signo))
+            kill_process(thread, info.si_signo, NULL);
+    }
+    signals_restore_mask(thread);
+}
+
+void signals_distribute(struct process *process)
+{
+    if (!process->signals.newly_sent && !process->signals.queue.pending)
+        return;
+    process->signals.newly_sent = false;
+
+    struct thread *thread;
+    TAILQ_FOREACH (thread, &process->threads.all, sibling) {
+        if (!signals_due(thread))
+            continue;
+        if (thread->status == THREAD_RUNNING)
+            os_interrupt(process->multicore, thread->context);
+        else if (thread->status == THREAD_PARKED)
+            syscall_retry(thread);
+        else
+            signals_deliver(thread);
+    }
+}
+
+bool signals_would_be_noticed(const struct process *process, int receiver, int signal)
+{
+    const struct thread *thread;
+    TAILQ_FOREACH (thread, &process->threads.all, sibling) {
+        signal_set noticed =
+            is_ignored(process, signal) ? thread->signals.awaited : accepted_by(thread);
+        if ((!receiver || receiver == thread_id(thread)) && (noticed & SIGNAL_BIT(signal)))
+            return true;
+    }
+    return false;
+}
+
+int signals_read_temporary_mask(struct call *call, uint64_t address, uint64_t size)
+{
+    struct thread_signals *signals = &call->thread->signals;
+    signal_set mask;
+
+    if (!address || call->retried)
+        return 0;
+    if (size != sizeof mask)
+        return -EINVAL;
+    if (!guest_read(call->thread, address, &mask, sizeof mask))
+        return -EFAULT;
+    signals->mask_is_temporary = true;
+    signals->lasting_mask = signals->blocked;
+    signals->blocked = mask & ~UNBLOCKABLE_SIGNALS;
+    return 0;
+}
+
+void signals_restore_mask(struct thread *thread)
+{
+    if (thread->signals.mask_is_temporary)
+        thread->signals.blocked = thread->signals.lasting_mask;
+    thread->signals.mask_is_temporary = false;
+}
+
+void signals_reset_for_exec(struct thread *thread)
+{
+    for (int signal = 1; signal <= SIGNAL_COUNT; signal++) {
+        struct signal_action *action = &thread->process->signals.actions[signal];
+        bool ignored = action->handler == HANDLER_IGNORE;
+        *action = (struct signal_action){.handler = ignored ? HANDLER_IGNORE : HANDLER_DEFAULT};
+    }
+    thread->signals.stack = (struct signal_stack){0};
+}

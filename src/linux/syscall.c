@@ -1,0 +1,128 @@
+#include "linux/syscall.h"
+
+#include "linux/files/readiness.h"
+#include "linux/state.h"
+
+#include <assert.h>
+
+#define SYSCALL_INSTRUCTION_BYTES 2
+
+/* A guest that tries every number must not flood the terminal. */
+#define MAX_WARNINGS 64
+
+static const struct syscall_entry *const tables[] = {
+    advice_syscalls,   clock_syscalls,      control_syscalls,   descriptor_syscalls,
+    epoll_syscalls,    execve_syscalls,     forwarded_syscalls, futex_syscalls,
+    identity_syscalls, mapping_syscalls,    metadata_syscalls,  open_syscalls,
+    poll_syscalls,     read_write_syscalls, resource_syscalls,  scheduling_syscalls,
+    signal_syscalls,   socket_syscalls,     thread_syscalls,    timer_syscalls,
+};
+
+void syscall_table_init(struct syscall_table *table)
+{
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        for (const struct syscall_entry *entry = tables[i]; entry->name; entry++) {
+            assert(entry->number < SYSCALL_LIMIT && !table->entries[entry->number]);
+            table->entries[entry->number] = entry;
+        }
+    }
+}
+
+void syscall_table_destroy(struct syscall_table *table)
+{
+    map_destroy(&table->warned);
+}
+
+bool syscall_first_warning(struct syscall_table *table, uint32_t number)
+{
+    return table->warned.count < MAX_WARNINGS && (*map_insert(&table->warned, number))++ == 0;
+}
+
+int64_t call_wait(struct call *call, enum wait_kind kind, int64_t if_timed_out,
+                  int64_t if_interrupted)
+{
+    if (process_now(call->process) >= call->deadline)
+        return if_timed_out;
+    if (signals_due(call->thread))
+        return if_interrupted;
+    call->thread->wait.kind = kind;
+    return CALL_BLOCKED;
+}
+
+static int64_t run_handler(struct call *call)
+{
+    if (!call->entry->handler)
+        return call->entry->answer;
+
+    int64_t result;
+    do {
+        readiness_forget(call->thread);
+        result = call->entry->handler(call);
+        call->retried = true;
+    } while (result == CALL_AGAIN);
+    return result;
+}
+
+static bool restarts(struct thread *thread, int64_t result)
+{
+    const struct signal_action *action = signals_next_handler(thread);
+    return !action || result == CALL_ALWAYS_RESTART ||
+           (result == CALL_RESTARTABLE && (action->flags & SA_RESTART));
+}
+
+static void store_result(struct thread *thread, int64_t result)
+{
+    struct x86_registers *registers = thread_registers(thread);
+
+    readiness_forget(thread);
+    if (result == CALL_INTERRUPTED || result == CALL_RESTARTABLE || result == CALL_ALWAYS_RESTART) {
+        if (restarts(thread, result))
+            registers->rip -= SYSCALL_INSTRUCTION_BYTES; /* RAX still holds the number */
+        else
+            registers->gpr[RAX] = -EINTR;
+    } else if (result != CALL_NO_RESULT) {
+        signals_restore_mask(thread);
+        registers->gpr[RAX] = result;
+    }
+}
+
+void syscall_enter(struct thread *thread)
+{
+    struct syscall_table *table = &thread->process->syscalls;
+    uint64_t *gpr = thread_registers(thread)->gpr;
+    uint32_t number = gpr[RAX];
+
+    if (number >= SYSCALL_LIMIT || !table->entries[number]) {
+        if (syscall_first_warning(table, number))
+            warning("system call %u is not simulated, so it fails with ENOSYS", number);
+        gpr[RAX] = -ENOSYS;
+        return;
+    }
+
+    thread->call = (struct call){
+        .process = thread->process,
+        .thread = thread,
+        .entry = table->entries[number],
+        .arg = {gpr[RDI], gpr[RSI], gpr[RDX], gpr[R10], gpr[R8], gpr[R9]},
+        .deadline = CYCLE_NEVER,
+    };
+    int64_t result = run_handler(&thread->call);
+    if (result == CALL_BLOCKED)
+        scheduler_park(thread, thread->call.deadline);
+    else
+        store_result(thread, result);
+}
+
+void syscall_retry(struct thread *thread)
+{
+    int64_t result = run_handler(&thread->call);
+    if (result != CALL_BLOCKED)
+        syscall_finish(thread, result);
+}
+
+void syscall_finish(struct thread *thread, int64_t result)
+{
+    store_result(thread, result);
+    signals_deliver(thread);
+    scheduler_wake(thread);
+}

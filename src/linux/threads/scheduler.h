@@ -1,0 +1,49 @@
+/* The scheduler: which thread runs on which hardware context.
+ *
+ * A thread that can run takes an idle context that its affinity allows: the one where it last ran,
+ * or else the one that the fewest other threads would come back to. If there is none it joins a
+ * first-come queue, to which running threads give way at each timer interrupt. There are no
+ * priorities, and nothing is random. */
+#pragma once
+
+#include "linux/threads/thread.h"
+
+struct scheduler_context {
+    struct thread *thread; /* NULL while it idles */
+    unsigned residents;    /* threads that run here, or last ran here */
+};
+
+struct scheduler {
+    struct scheduler_context *contexts;
+    unsigned context_count, busy_contexts;
+    struct thread_list ready;
+    struct thread_list parked; /* in the order in which they began to wait */
+    cycle_t time_of_ended_threads;
+};
+
+void scheduler_init(struct scheduler *scheduler, unsigned context_count);
+void scheduler_destroy(struct scheduler *scheduler);
+
+/* Runs the first thread on context 0, at no cost. */
+void scheduler_start_first(struct thread *thread);
+
+/* Lets a new, ready or parked thread run as soon as there is a context for it. */
+void scheduler_wake(struct thread *thread);
+
+/* Parks a thread that has trapped. Its call is retried at the deadline, unless that is CYCLE_NEVER.
+ */
+void scheduler_park(struct thread *thread, cycle_t deadline);
+
+/* Ends a thread's trap: its context pays the thread's kernel cycles, and then runs it again, runs
+ * another, or idles. */
+void scheduler_leave_kernel(struct thread *thread);
+
+/* Takes a thread out of the queues and off its context, without telling the hardware. */
+void scheduler_withdraw(struct thread *thread);
+
+/* Closes the accounts of a thread that is being destroyed. */
+void scheduler_forget(struct thread *thread);
+
+/* Time spent on a context. */
+cycle_t scheduler_thread_time(const struct thread *thread);
+cycle_t scheduler_process_time(const struct process *process);

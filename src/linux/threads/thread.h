@@ -1,0 +1,89 @@
+/* Threads: what the kernel keeps for each, and their birth and death.
+ *
+ * A thread's registers may be used only while it is off its context: during its own trap, or while
+ * it is ready or parked. */
+#pragma once
+
+#include "core/os.h"
+#include "linux/files/readiness.h"
+#include "linux/signals/signals.h"
+#include "linux/syscall.h"
+
+#include <sched.h>
+#include <sys/queue.h>
+
+#define THREAD_NAME_BYTES 16
+
+enum thread_status {
+    THREAD_NEW,
+    THREAD_RUNNING, /* has a context, even if it has trapped */
+    THREAD_READY,   /* waits for a context */
+    THREAD_PARKED,  /* waits in a system call */
+    THREAD_EXITED,
+};
+
+/* What a parked thread waits for. */
+struct wait {
+    enum wait_kind kind;
+    uint64_t futex;
+    uint32_t bitset;
+    struct watches files;
+    struct os_timer timeout;
+};
+
+struct thread {
+    struct thread_state state;
+    struct process *process;
+    TAILQ_ENTRY(thread) sibling;
+    char name[THREAD_NAME_BYTES];
+
+    enum thread_status status;
+    TAILQ_ENTRY(thread) queue; /* of the ready threads, or of the parked ones */
+    int context;               /* where it runs or last ran, or -1 */
+    cpu_set_t affinity;
+    bool yields;           /* gives way to a ready thread when it leaves the kernel */
+    cycle_t kernel_cycles; /* owed for work done on its behalf */
+    cycle_t time_used;     /* before `running_since` */
+    cycle_t running_since;
+
+    struct call call;
+    struct wait wait;
+    struct thread_signals signals;
+    uint64_t id_to_clear; /* the address that `pthread_join` waits on */
+    uint64_t robust_list;
+};
+
+TAILQ_HEAD(thread_list, thread);
+
+struct thread_group {
+    struct thread_list all; /* oldest first */
+    unsigned count;
+    int next_id;
+};
+
+static inline int thread_id(const struct thread *thread)
+{
+    return thread->state.id;
+}
+
+static inline struct x86_registers *thread_registers(struct thread *thread)
+{
+    return &thread->state.registers;
+}
+
+void thread_group_init(struct thread_group *group);
+
+/* A thread with the next id, and with what threads inherit from `parent` if there is one. */
+struct thread *thread_create(struct process *process, const struct thread *parent);
+
+/* The thread must be off its context and in no queue. */
+void thread_destroy(struct thread *thread);
+
+/* Destroys every thread but `survivor`, wherever it is. With none, the machine must have halted. */
+void thread_destroy_others(struct process *process, struct thread *survivor);
+
+/* NULL if there is no such thread. */
+struct thread *thread_find(const struct process *process, int id);
+
+/* Likewise, for an argument in which 0 means the caller. */
+struct thread *thread_named_by(const struct call *call, uint64_t argument);

@@ -1,0 +1,85 @@
+/* The calls that read a clock or sleep on one. */
+#include "linux/memory/guest.h"
+#include "linux/state.h"
+#include "linux/time/clock.h"
+
+static const struct clock wall_clock = {.kind = WALL_CLOCK};
+
+static int64_t sys_clock_gettime(struct call *call)
+{
+    struct clock clock;
+    if (!clock_from_id(call, (clockid_t)call->arg[0], &clock))
+        return -EINVAL;
+    struct timespec time = clock_time(call->process, &clock);
+    return guest_reply(call, call->arg[1], &time, sizeof time);
+}
+
+static int64_t sys_clock_getres(struct call *call)
+{
+    struct clock clock;
+    struct timespec resolution = {.tv_nsec = 1};
+    if (!clock_from_id(call, (clockid_t)call->arg[0], &clock))
+        return -EINVAL;
+    return guest_reply_if_asked(call, call->arg[1], &resolution, sizeof resolution);
+}
+
+static int64_t sys_gettimeofday(struct call *call)
+{
+    struct timespec now = clock_time(call->process, &wall_clock);
+    struct timeval time = {now.tv_sec, now.tv_nsec / 1000};
+    struct timezone zone = {0};
+
+    if (guest_reply_if_asked(call, call->arg[0], &time, sizeof time) < 0)
+        return -EFAULT;
+    return guest_reply_if_asked(call, call->arg[1], &zone, sizeof zone);
+}
+
+static int64_t sys_time(struct call *call)
+{
+    time_t now = clock_time(call->process, &wall_clock).tv_sec;
+    return guest_reply_if_asked(call, call->arg[0], &now, sizeof now) < 0 ? -EFAULT : now;
+}
+
+/* Sleeps until a time on `clock` or, if that is NULL, for a length of time. */
+static int64_t sleep_on(struct call *call, const struct clock *clock, uint64_t timeout,
+                        uint64_t remainder)
+{
+    int64_t result = timeout ? call_read_timeout(call, timeout, clock) : -EFAULT;
+    if (result < 0)
+        return result;
+
+    result = call_wait(call, WAIT_SLEEP, 0, CALL_INTERRUPTED);
+    if (result == CALL_INTERRUPTED && !clock) {
+        struct timespec left = cycles_to_timespec(call->process, call_time_left(call));
+        if (guest_reply_if_asked(call, remainder, &left, sizeof left) < 0)
+            return -EFAULT;
+    }
+    return result;
+}
+
+static int64_t sys_nanosleep(struct call *call)
+{
+    return sleep_on(call, NULL, call->arg[0], call->arg[1]);
+}
+
+static int64_t sys_clock_nanosleep(struct call *call)
+{
+    struct clock clock;
+    if (!clock_from_id(call, (clockid_t)call->arg[0], &clock))
+        return -EINVAL;
+    if (clock_counts_cpu_time(&clock))
+        return -EOPNOTSUPP;
+    return sleep_on(call, call->arg[1] & TIMER_ABSTIME ? &clock : NULL, call->arg[2], call->arg[3]);
+}
+
+const struct syscall_entry clock_syscalls[] = {
+    SYSCALL(clock_gettime),
+    SYSCALL(clock_getres),
+    SYSCALL(gettimeofday),
+    SYSCALL(time),
+    SYSCALL(nanosleep),
+    SYSCALL(clock_nanosleep),
+    SYSCALL_ANSWER(clock_settime, -EPERM),
+    SYSCALL_ANSWER(settimeofday, -EPERM),
+    {0},
+};

@@ -1,0 +1,84 @@
+#include "linux/trap.h"
+
+#include "linux/diagnosis/explain.h"
+#include "linux/files/readiness.h"
+#include "linux/memory/paging.h"
+#include "linux/signals/faults.h"
+#include "linux/state.h"
+
+static void serve_page_fault(struct thread *thread, const struct trap *trap)
+{
+    enum paging_result result = paging_fault(thread, trap->address, trap->access);
+    if (result != PAGING_DONE && result != PAGING_OUT_OF_MEMORY)
+        fault_on_page(thread, trap, result);
+}
+
+static void serve(struct thread *thread, const struct trap *trap)
+{
+    struct process *process = thread->process;
+
+    switch (trap->kind) {
+    case TRAP_SYSCALL:
+        thread->kernel_cycles += process->config->os.syscall_cycles;
+        syscall_enter(thread);
+        break;
+    case TRAP_PAGE_FAULT:
+        serve_page_fault(thread, trap);
+        break;
+    case TRAP_EXCEPTION:
+        thread->kernel_cycles += process->config->os.syscall_cycles;
+        fault_on_exception(thread, trap);
+        break;
+    case TRAP_TIMER:
+        thread->kernel_cycles += process->config->os.timer_cycles;
+        thread->yields = true;
+        timers_tick(process);
+        break;
+    case TRAP_INTERRUPT:
+        thread->kernel_cycles += process->config->os.timer_cycles;
+        break;
+    }
+}
+
+void kernel_trap(struct os *os, unsigned context, const struct trap *trap)
+{
+    struct process *process = CONTAINER_OF(os, struct process, os);
+    struct thread *thread = process->scheduler.contexts[context].thread;
+
+    serve(thread, trap);
+    if (thread->status == THREAD_RUNNING)
+        signals_deliver(thread);
+    scheduler_leave_kernel(thread);
+    if (thread->status == THREAD_EXITED)
+        thread_destroy(thread);
+
+    /* A page fault is frequent, and changes nothing that a parked thread waits for. */
+    if (trap->kind != TRAP_PAGE_FAULT)
+        kernel_settle(process);
+}
+
+/* The next time at which a parked thread could go on without help from outside. */
+static cycle_t next_timeout(struct process *process)
+{
+    cycle_t time = timers_next_wakeup(process);
+    struct thread *thread;
+    TAILQ_FOREACH (thread, &process->scheduler.parked, queue)
+        time = min_u64(time, thread->call.deadline);
+    return time;
+}
+
+void kernel_settle(struct process *process)
+{
+    if (process->state != PROCESS_RUNNING)
+        return;
+    signals_distribute(process);
+    readiness_retry_calls(process);
+    if (process->scheduler.busy_contexts > 0)
+        return;
+
+    cycle_t timeout = next_timeout(process);
+    if (readiness_depends_on_host(process))
+        readiness_wait_for_host(process, timeout);
+    else if (timeout == CYCLE_NEVER)
+        process_end(process, PROCESS_DEADLOCKED, 0, explain_deadlock(process));
+}
