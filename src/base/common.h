@@ -54,3 +54,9 @@ static inline uint64_t bytes_to_boundary(uint64_t address, uint64_t unit)
 {
     return unit - (address & (unit - 1));
 }
+
+/* `value % divisor`, without a division in the usual case of a power of two. */
+static inline uint64_t remainder_of(uint64_t value, uint64_t divisor)
+{
+    return divisor & (divisor - 1) ? value % divisor : value & (divisor - 1);
+}

@@ -9,9 +9,8 @@
 
 enum event_rank {
     RANK_MESSAGE = 0,
-    RANK_KERNEL_TIMER = 1,
-    RANK_TRAP = 2,                             /* plus the context's number */
-    RANK_CACHE = RANK_TRAP + 8 * MAX_CORES,    /* plus the cache's number */
+    RANK_KERNEL = 1,
+    RANK_CACHE = 2,                            /* plus the cache's number */
     RANK_CONTEXT = RANK_CACHE + 2 * MAX_CORES, /* plus the context's number */
 };
 

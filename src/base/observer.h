@@ -1,8 +1,8 @@
 /* What the machine tells its observers. Observers listen and never steer, so attaching one cannot
  * change a simulated result.
  *
- * Each context reports in order of its own time. Different contexts may be out of step with each
- * other by as much as they run ahead, except at the edges of the measured region. */
+ * Contexts are out of step with each other by as much as they run ahead. A commit or an abort is
+ * reported when it takes effect, and dated for when its latency will have passed. */
 #pragma once
 
 #include "base/common.h"

@@ -16,6 +16,11 @@ static inline uint64_t random_next(struct random *random)
     return value ^ (value >> 31);
 }
 
+/* The users of the run's seed. */
+enum {
+    STREAM_MEMORY_JITTER,
+};
+
 /* Streams of one seed are unrelated to each other. */
 static inline struct random random_stream(uint64_t seed, uint64_t stream)
 {

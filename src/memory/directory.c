@@ -1,0 +1,181 @@
+#include "memory/directory.h"
+
+#include "base/alloc.h"
+#include "memory/directory_protocol.h"
+
+#include <stdlib.h>
+
+#define NO_WAY SIZE_MAX
+
+static struct directory_entry *entry_at(const struct directory *directory, size_t way)
+{
+    return (struct directory_entry *)(void *)(directory->entries + way * directory->entry_size);
+}
+
+static bool is_blocked(const struct directory_entry *entry)
+{
+    return entry->state > DIRECTORY_OWNED;
+}
+
+static size_t first_way(const struct directory *directory, line_t line)
+{
+    return remainder_of(line, directory->sets) * directory->ways;
+}
+
+static size_t find_way(const struct directory *directory, line_t line)
+{
+    size_t first = first_way(directory, line);
+    for (size_t way = first; way < first + directory->ways; way++)
+        if (directory->tags[way].address_plus_one == line + 1)
+            return way;
+    return NO_WAY;
+}
+
+/* The least recently used way that is not blocked, or else a blocked one to wait for. */
+static size_t choose_victim(const struct directory *directory, line_t line)
+{
+    size_t first = first_way(directory, line);
+    size_t best = first;
+    cycle_t oldest = UINT64_MAX;
+    for (size_t way = first; way < first + directory->ways; way++) {
+        const struct directory_tag *tag = &directory->tags[way];
+        if (tag->address_plus_one == 0)
+            return way;
+        if (tag->last_use < oldest && !is_blocked(entry_at(directory, way))) {
+            best = way;
+            oldest = tag->last_use;
+        }
+    }
+    return best;
+}
+
+static void enqueue(struct directory_entry *entry, const struct message *request)
+{
+    struct message *copy = message_copy(request);
+    struct message *last = entry->last_waiting ? entry->last_waiting : copy;
+    copy->next = last->next;
+    last->next = copy;
+    entry->last_waiting = copy;
+}
+
+static struct message *dequeue(struct directory_entry *entry)
+{
+    struct message *first = entry->last_waiting->next;
+    entry->last_waiting->next = first->next;
+    if (first == entry->last_waiting)
+        entry->last_waiting = NULL;
+    return first;
+}
+
+static bool apply(struct directory *directory, struct directory_entry *entry,
+                  const struct message *message)
+{
+    return directory_transition(directory, entry, directory_classify(directory, entry, message),
+                                message);
+}
+
+/* Returns the way that the line now has, or a blocked way that it must wait for. */
+static size_t allocate_way(struct directory *directory, line_t line)
+{
+    size_t way = choose_victim(directory, line);
+    struct directory_entry *entry = entry_at(directory, way);
+    if (entry->state != DIRECTORY_ABSENT && !is_blocked(entry))
+        directory_transition(directory, entry, DIRECTORY_REPLACE,
+                             &(struct message){.line = directory->tags[way].address_plus_one - 1});
+    if (entry->state == DIRECTORY_ABSENT)
+        directory->tags[way].address_plus_one = line + 1;
+    return way;
+}
+
+static void handle_request(struct directory *directory, const struct message *request)
+{
+    size_t way = find_way(directory, request->line);
+    if (way == NO_WAY && request->type == MESSAGE_PUT) {
+        apply(directory, &(struct directory_entry){.state = DIRECTORY_ABSENT}, request);
+        return;
+    }
+    if (way == NO_WAY)
+        way = allocate_way(directory, request->line);
+
+    struct directory_entry *entry = entry_at(directory, way);
+    if (is_blocked(entry)) {
+        enqueue(entry, request);
+        return;
+    }
+    directory->tags[way].last_use = directory->fabric->events->now;
+    entry->request = request->type;
+    entry->requester = request->requester;
+    apply(directory, entry, request);
+}
+
+static void handle_response(struct directory *directory, const struct message *response)
+{
+    size_t way = find_way(directory, response->line);
+    struct directory_entry *entry = way == NO_WAY
+                                        ? &(struct directory_entry){.state = DIRECTORY_ABSENT}
+                                        : entry_at(directory, way);
+    if (apply(directory, entry, response))
+        apply(directory, entry,
+              &(struct message){.type = entry->request,
+                                .line = response->line,
+                                .requester = entry->requester,
+                                .looked_up = true});
+    if (entry->state == DIRECTORY_ABSENT)
+        directory->tags[way].address_plus_one = 0;
+
+    while (entry->last_waiting && !is_blocked(entry)) {
+        struct message *request = dequeue(entry);
+        handle_request(directory, request);
+        message_free(request);
+    }
+}
+
+/* A write-back changes no permission, so it is taken in any state. */
+static void handle_write_back(struct directory *directory, const struct message *message)
+{
+    size_t way = find_way(directory, message->line);
+    if (way != NO_WAY)
+        entry_at(directory, way)->dirty = true;
+    else
+        directory->fabric->counters->value[COUNTER_MEMORY_WRITES]++;
+}
+
+static void receive(struct endpoint *endpoint, struct message *message)
+{
+    struct directory *directory = CONTAINER_OF(endpoint, struct directory, endpoint);
+    if (message->type == MESSAGE_WRITE_BACK)
+        handle_write_back(directory, message);
+    else if (message->type <= MESSAGE_PUT)
+        handle_request(directory, message);
+    else
+        handle_response(directory, message);
+}
+
+void directory_init(struct directory *directory, const struct config *config, struct fabric *fabric)
+{
+    size_t line_count = config->l2.size / LINE_BYTES;
+    unsigned sharer_words = (unsigned)(2 * config->machine.cores + 63) / 64;
+    size_t entry_size = sizeof(struct directory_entry) + sharer_words * sizeof(uint64_t);
+    *directory = (struct directory){
+        .endpoint = {.receive = receive},
+        .fabric = fabric,
+        .sets = fabric->l2_sets,
+        .ways = (unsigned)config->l2.ways,
+        .sharer_words = sharer_words,
+        .tag_latency = config->l2.tag_latency,
+        .data_latency = config->l2.data_latency,
+        .memory_latency = config->memory.latency,
+        .memory_jitter = config->memory.jitter,
+        .jitter = random_stream(config->simulator.seed, STREAM_MEMORY_JITTER),
+        .tags = xcalloc(line_count, sizeof *directory->tags),
+        .entries = xcalloc(line_count, entry_size),
+        .entry_size = entry_size,
+    };
+    fabric->directory = &directory->endpoint;
+}
+
+void directory_destroy(struct directory *directory)
+{
+    free(directory->tags);
+    free(directory->entries);
+}

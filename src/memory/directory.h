@@ -1,0 +1,68 @@
+/* The shared L2 and its directory: banked by set, LRU, and inclusive of every L1.
+ *
+ * The directory serves one request at a time for each line, and queues the rest in order. A bank
+ * starts any number of requests in a cycle. Sharers are exact or a superset, since shared lines
+ * leave an L1 silently; that is also what keeps an evicted read set watched.
+ *
+ * A request's outcome is decided when it arrives, and its probes leave one tag access later. So no
+ * probe reaches a cache sooner than `directory_lookahead` after the cache is told to expect it. */
+#pragma once
+
+#include "base/random.h"
+#include "memory/protocol.h"
+
+enum directory_state {
+    DIRECTORY_ABSENT,
+    DIRECTORY_UNCACHED, /* in the L2 only */
+    DIRECTORY_SHARED,
+    DIRECTORY_OWNED,
+    /* The rest block the line. */
+    DIRECTORY_FETCHING,
+    DIRECTORY_SHARING,
+    DIRECTORY_GRANTING,
+    DIRECTORY_TRANSFERRING,
+    DIRECTORY_DOWNGRADING,
+    DIRECTORY_AWAITING_OWNER,
+    DIRECTORY_RECALLING,
+    DIRECTORY_STATE_COUNT,
+};
+
+struct directory_entry {
+    uint8_t state; /* enum directory_state */
+    bool dirty;
+    uint16_t owner;
+    uint16_t acks_due;
+    /* The request being served, in case it has to be served again from the L2. */
+    uint16_t requester;
+    enum message_type request;
+    struct message *last_waiting; /* the queue is circular, so this leads to the first too */
+    uint64_t sharers[];           /* a bit for each L1, the owner included */
+};
+
+struct directory {
+    struct endpoint endpoint;
+    struct fabric *fabric;
+    struct protocol_coverage coverage;
+    unsigned sets, ways;
+    unsigned sharer_words;
+    cycle_t tag_latency, data_latency;
+    cycle_t memory_latency, memory_jitter;
+    struct random jitter;
+    struct directory_tag {
+        line_t address_plus_one; /* so that untouched memory is an empty cache */
+        cycle_t last_use;
+    } * tags;
+    uint8_t *entries;
+    size_t entry_size;
+};
+
+extern const struct protocol directory_protocol;
+
+void directory_init(struct directory *directory, const struct config *config,
+                    struct fabric *fabric);
+void directory_destroy(struct directory *directory);
+
+static inline cycle_t directory_lookahead(const struct config *config)
+{
+    return config->l2.tag_latency + config->network.router_latency;
+}

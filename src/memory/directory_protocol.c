@@ -1,0 +1,302 @@
+#include "memory/directory_protocol.h"
+
+#include <string.h>
+
+struct step {
+    struct directory *directory;
+    struct directory_entry *entry; /* still in its old state */
+    const struct message *message;
+};
+
+/* ---- Sharers ---- */
+
+static bool is_sharer(const struct directory_entry *entry, unsigned cache)
+{
+    return entry->sharers[cache / 64] >> (cache % 64) & 1;
+}
+
+static void add_sharer(struct directory_entry *entry, unsigned cache)
+{
+    entry->sharers[cache / 64] |= UINT64_C(1) << (cache % 64);
+}
+
+static void clear_sharers(const struct step *step)
+{
+    memset(step->entry->sharers, 0, step->directory->sharer_words * sizeof(uint64_t));
+}
+
+static bool has_other_sharer(const struct directory *directory, const struct directory_entry *entry,
+                             unsigned cache)
+{
+    for (unsigned word = 0; word < directory->sharer_words; word++)
+        if (entry->sharers[word] & ~((uint64_t)(word == cache / 64) << (cache % 64)))
+            return true;
+    return false;
+}
+
+static void make_requester_owner(const struct step *step)
+{
+    clear_sharers(step);
+    add_sharer(step->entry, step->message->requester);
+    step->entry->owner = step->message->requester;
+}
+
+/* ---- Sending ---- */
+
+static struct message *new_message(const struct step *step, enum message_type type)
+{
+    return message_new(step->directory->fabric, type, step->message->line,
+                       step->message->requester);
+}
+
+static void send(const struct step *step, struct message *message, unsigned cache)
+{
+    const struct directory *directory = step->directory;
+    cycle_t delay = (step->message->looked_up ? 0 : directory->tag_latency) +
+                    (message->has_data ? directory->data_latency : 0);
+    send_to_cache(message, fabric_home(directory->fabric, message->line), cache, delay);
+}
+
+static void answer(const struct step *step, enum message_type type, bool has_data, unsigned acks)
+{
+    struct message *message = new_message(step, type);
+    message->has_data = has_data;
+    message->acks = (uint16_t)acks;
+    send(step, message, step->message->requester);
+}
+
+/* Returns the number of probes sent. */
+static unsigned probe_sharers(const struct step *step, enum message_type type, unsigned except)
+{
+    unsigned count = 0;
+    for (unsigned word = 0; word < step->directory->sharer_words; word++) {
+        for (uint64_t bits = step->entry->sharers[word]; bits; bits &= bits - 1) {
+            unsigned cache = word * 64 + (unsigned)__builtin_ctzll(bits);
+            if (cache != except) {
+                send(step, new_message(step, type), cache);
+                count++;
+            }
+        }
+    }
+    return count;
+}
+
+/* ---- Actions ---- */
+
+static void nothing(const struct step *step UNUSED)
+{
+}
+
+static void fetch(const struct step *step)
+{
+    struct directory *directory = step->directory;
+    directory->fabric->counters->value[COUNTER_L2_MISSES]++;
+    send_within_directory(new_message(step, MESSAGE_MEMORY_DATA),
+                          directory->tag_latency + directory->memory_latency +
+                              random_below(&directory->jitter, directory->memory_jitter + 1));
+}
+
+static void give_shared(const struct step *step)
+{
+    add_sharer(step->entry, step->message->requester);
+    answer(step, MESSAGE_DATA_SHARED, true, 0);
+}
+
+static void give_exclusive(const struct step *step)
+{
+    /* A cache that upgrades, and has not been invalidated since it asked, has the data. */
+    unsigned requester = step->message->requester;
+    bool has_copy = step->message->type == MESSAGE_UPGRADE && is_sharer(step->entry, requester);
+    answer(step, MESSAGE_DATA_EXCLUSIVE, !has_copy,
+           probe_sharers(step, MESSAGE_INVALIDATE, requester));
+    make_requester_owner(step);
+}
+
+static void forward_shared(const struct step *step)
+{
+    send(step, new_message(step, MESSAGE_FORWARD_SHARED), step->entry->owner);
+    add_sharer(step->entry, step->message->requester);
+}
+
+static void forward_modified(const struct step *step)
+{
+    send(step, new_message(step, MESSAGE_FORWARD_MODIFIED), step->entry->owner);
+    make_requester_owner(step);
+}
+
+static void ack_put(const struct step *step)
+{
+    answer(step, MESSAGE_PUT_ACK, false, 0);
+}
+
+static void take_data(const struct step *step)
+{
+    step->entry->dirty |= step->message->has_data;
+}
+
+static void put_keeping_sharer(const struct step *step)
+{
+    take_data(step);
+    ack_put(step);
+}
+
+static void put(const struct step *step)
+{
+    put_keeping_sharer(step);
+    clear_sharers(step);
+}
+
+static void recall(const struct step *step)
+{
+    step->entry->acks_due = (uint16_t)probe_sharers(step, MESSAGE_RECALL, 2 * MAX_CORES);
+}
+
+static void evict(const struct step *step)
+{
+    take_data(step);
+    step->directory->fabric->counters->value[COUNTER_MEMORY_WRITES] += step->entry->dirty;
+    step->entry->dirty = false;
+    clear_sharers(step);
+}
+
+/* ---- The table ---- */
+
+enum sequel {
+    FINISHED,
+    SERVE_AGAIN,
+};
+
+struct row {
+    void (*action)(const struct step *step);
+    enum directory_state next;
+    enum sequel then;
+};
+
+static const struct row rows[DIRECTORY_STATE_COUNT][DIRECTORY_EVENT_COUNT] = {
+    [DIRECTORY_ABSENT][DIRECTORY_READ] = {fetch, DIRECTORY_FETCHING, FINISHED},
+    [DIRECTORY_ABSENT][DIRECTORY_READ_ALONE] = {fetch, DIRECTORY_FETCHING, FINISHED},
+    [DIRECTORY_ABSENT][DIRECTORY_WRITE] = {fetch, DIRECTORY_FETCHING, FINISHED},
+    [DIRECTORY_ABSENT][DIRECTORY_STALE_PUT] = {ack_put, DIRECTORY_ABSENT, FINISHED},
+
+    [DIRECTORY_UNCACHED][DIRECTORY_READ] = {give_shared, DIRECTORY_SHARING, FINISHED},
+    [DIRECTORY_UNCACHED][DIRECTORY_READ_ALONE] = {give_exclusive, DIRECTORY_GRANTING, FINISHED},
+    [DIRECTORY_UNCACHED][DIRECTORY_WRITE] = {give_exclusive, DIRECTORY_GRANTING, FINISHED},
+    [DIRECTORY_UNCACHED][DIRECTORY_STALE_PUT] = {ack_put, DIRECTORY_UNCACHED, FINISHED},
+    [DIRECTORY_UNCACHED][DIRECTORY_REPLACE] = {evict, DIRECTORY_ABSENT, FINISHED},
+
+    [DIRECTORY_SHARED][DIRECTORY_READ] = {give_shared, DIRECTORY_SHARING, FINISHED},
+    [DIRECTORY_SHARED][DIRECTORY_READ_ALONE] = {give_exclusive, DIRECTORY_GRANTING, FINISHED},
+    [DIRECTORY_SHARED][DIRECTORY_WRITE] = {give_exclusive, DIRECTORY_GRANTING, FINISHED},
+    [DIRECTORY_SHARED][DIRECTORY_STALE_PUT] = {ack_put, DIRECTORY_SHARED, FINISHED},
+    [DIRECTORY_SHARED][DIRECTORY_REPLACE] = {recall, DIRECTORY_RECALLING, FINISHED},
+
+    [DIRECTORY_OWNED][DIRECTORY_READ] = {forward_shared, DIRECTORY_DOWNGRADING, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_WRITE] = {forward_modified, DIRECTORY_TRANSFERRING, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_OWNER_ASKS] = {give_exclusive, DIRECTORY_GRANTING, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_PUT] = {put, DIRECTORY_UNCACHED, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_STICKY_PUT] = {put_keeping_sharer, DIRECTORY_SHARED, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_STALE_PUT] = {ack_put, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_OWNED][DIRECTORY_REPLACE] = {recall, DIRECTORY_RECALLING, FINISHED},
+
+    [DIRECTORY_FETCHING][DIRECTORY_MEMORY_DATA] = {nothing, DIRECTORY_UNCACHED, SERVE_AGAIN},
+
+    [DIRECTORY_SHARING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_SHARED, FINISHED},
+
+    [DIRECTORY_GRANTING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_OWNED, FINISHED},
+
+    [DIRECTORY_TRANSFERRING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_TRANSFERRING][DIRECTORY_NOT_OWNER] = {clear_sharers, DIRECTORY_UNCACHED,
+                                                     SERVE_AGAIN},
+
+    [DIRECTORY_DOWNGRADING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_AWAITING_OWNER, FINISHED},
+    [DIRECTORY_DOWNGRADING][DIRECTORY_DOWNGRADED] = {take_data, DIRECTORY_SHARING, FINISHED},
+    [DIRECTORY_DOWNGRADING][DIRECTORY_NOT_OWNER] = {clear_sharers, DIRECTORY_UNCACHED, SERVE_AGAIN},
+
+    [DIRECTORY_AWAITING_OWNER][DIRECTORY_DOWNGRADED] = {take_data, DIRECTORY_SHARED, FINISHED},
+
+    [DIRECTORY_RECALLING][DIRECTORY_RECALL_ACK] = {take_data, DIRECTORY_RECALLING, FINISHED},
+    [DIRECTORY_RECALLING][DIRECTORY_LAST_RECALL_ACK] = {evict, DIRECTORY_ABSENT, FINISHED},
+};
+
+enum directory_event directory_classify(const struct directory *directory,
+                                        struct directory_entry *entry,
+                                        const struct message *message)
+{
+    bool from_owner = entry->state == DIRECTORY_OWNED && entry->owner == message->requester;
+    switch (message->type) {
+    case MESSAGE_GET_SHARED:
+        if (from_owner)
+            return DIRECTORY_OWNER_ASKS;
+        return has_other_sharer(directory, entry, message->requester) ? DIRECTORY_READ
+                                                                      : DIRECTORY_READ_ALONE;
+    case MESSAGE_GET_INSTRUCTIONS:
+        return DIRECTORY_READ;
+    case MESSAGE_GET_MODIFIED:
+    case MESSAGE_UPGRADE:
+        return from_owner ? DIRECTORY_OWNER_ASKS : DIRECTORY_WRITE;
+    case MESSAGE_PUT:
+        if (!from_owner)
+            return DIRECTORY_STALE_PUT;
+        return message->sticky ? DIRECTORY_STICKY_PUT : DIRECTORY_PUT;
+    case MESSAGE_MEMORY_DATA:
+        return DIRECTORY_MEMORY_DATA;
+    case MESSAGE_UNBLOCK:
+        return DIRECTORY_UNBLOCK;
+    case MESSAGE_DOWNGRADED:
+        return DIRECTORY_DOWNGRADED;
+    case MESSAGE_NOT_OWNER:
+        return DIRECTORY_NOT_OWNER;
+    case MESSAGE_RECALL_ACK:
+        return --entry->acks_due ? DIRECTORY_RECALL_ACK : DIRECTORY_LAST_RECALL_ACK;
+    default:
+        fatal("the directory got a message of type %d, which is for a cache", message->type);
+    }
+}
+
+bool directory_transition(struct directory *directory, struct directory_entry *entry,
+                          enum directory_event event, const struct message *message)
+{
+    const struct row *row = &rows[entry->state][event];
+    if (!row->action)
+        protocol_missing_row(&directory_protocol, entry->state, event, message->line,
+                             directory->fabric->events->now);
+    directory->coverage.hits[entry->state][event]++;
+    row->action(&(struct step){directory, entry, message});
+    entry->state = (uint8_t)row->next;
+    return row->then == SERVE_AGAIN;
+}
+
+static bool has_row(unsigned state, unsigned event)
+{
+    return rows[state][event].action != NULL;
+}
+
+static const char *const state_names[DIRECTORY_STATE_COUNT] = {
+    [DIRECTORY_ABSENT] = "absent",           [DIRECTORY_UNCACHED] = "uncached",
+    [DIRECTORY_SHARED] = "shared",           [DIRECTORY_OWNED] = "owned",
+    [DIRECTORY_FETCHING] = "fetching",       [DIRECTORY_SHARING] = "sharing",
+    [DIRECTORY_GRANTING] = "granting",       [DIRECTORY_TRANSFERRING] = "transferring",
+    [DIRECTORY_DOWNGRADING] = "downgrading", [DIRECTORY_AWAITING_OWNER] = "awaiting owner",
+    [DIRECTORY_RECALLING] = "recalling",
+};
+
+static const char *const event_names[DIRECTORY_EVENT_COUNT] = {
+    [DIRECTORY_READ] = "read",
+    [DIRECTORY_READ_ALONE] = "read alone",
+    [DIRECTORY_WRITE] = "write",
+    [DIRECTORY_OWNER_ASKS] = "owner asks",
+    [DIRECTORY_PUT] = "put",
+    [DIRECTORY_STICKY_PUT] = "sticky put",
+    [DIRECTORY_STALE_PUT] = "stale put",
+    [DIRECTORY_REPLACE] = "replace",
+    [DIRECTORY_MEMORY_DATA] = "memory data",
+    [DIRECTORY_UNBLOCK] = "unblock",
+    [DIRECTORY_DOWNGRADED] = "downgraded",
+    [DIRECTORY_NOT_OWNER] = "not owner",
+    [DIRECTORY_RECALL_ACK] = "recall ack",
+    [DIRECTORY_LAST_RECALL_ACK] = "last recall ack",
+};
+
+const struct protocol directory_protocol = {
+    "directory", state_names, DIRECTORY_STATE_COUNT, event_names, DIRECTORY_EVENT_COUNT, has_row,
+};

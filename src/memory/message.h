@@ -1,0 +1,116 @@
+/* The messages of the MESI protocol, and the fabric that carries them between controllers.
+ *
+ * Messages that would hold a line are as long as one, but carry no values: see physical.h. */
+#pragma once
+
+#include "base/event_queue.h"
+#include "memory/network.h"
+
+/* A physical address divided by LINE_BYTES. */
+typedef uint64_t line_t;
+
+enum message_type {
+    /* Requests, from a cache to the directory. */
+    MESSAGE_GET_SHARED,
+    MESSAGE_GET_INSTRUCTIONS, /* never answered with ownership */
+    MESSAGE_GET_MODIFIED,
+    MESSAGE_UPGRADE,
+    MESSAGE_PUT,        /* the owner evicts the line */
+    MESSAGE_WRITE_BACK, /* the owner cleans the line and keeps it */
+    /* Probes, from the directory to a cache. */
+    MESSAGE_FORWARD_SHARED,
+    MESSAGE_FORWARD_MODIFIED,
+    MESSAGE_INVALIDATE,
+    MESSAGE_RECALL, /* the L2 evicts the line */
+    /* Responses to a cache. */
+    MESSAGE_DATA_SHARED,
+    MESSAGE_DATA_EXCLUSIVE, /* ownership of a line that matches the L2's copy */
+    MESSAGE_DATA_MODIFIED,  /* ownership of a dirty line, from its last owner */
+    MESSAGE_INVALIDATE_ACK,
+    MESSAGE_PUT_ACK,
+    /* Responses to the directory. */
+    MESSAGE_UNBLOCK,
+    MESSAGE_DOWNGRADED,
+    MESSAGE_NOT_OWNER, /* an abort dropped the line without telling the directory */
+    MESSAGE_RECALL_ACK,
+    MESSAGE_MEMORY_DATA,
+};
+
+struct endpoint;
+struct fabric;
+
+struct message {
+    struct event event;
+    struct fabric *fabric;
+    struct endpoint *destination;
+    struct message *next; /* for whichever list holds it */
+    line_t line;
+    enum message_type type;
+    uint16_t requester; /* the cache whose request this is, or serves */
+    uint16_t acks;      /* DATA_EXCLUSIVE: the invalidation acks that the requester must collect */
+    uint16_t from_tile;
+    uint16_t to_tile;
+    bool has_data;
+    bool sticky;    /* PUT: go on sending me this line's invalidations */
+    bool looked_up; /* a request that has already paid for its tag access */
+};
+
+/* A controller, as the fabric sees it. The fabric frees a message after `receive`. */
+struct endpoint {
+    void (*receive)(struct endpoint *endpoint, struct message *message);
+    /* Called, unless it is NULL, as soon as a message's time of arrival is known. */
+    void (*expect)(struct endpoint *endpoint, struct message *message);
+};
+
+/* Each core has two caches, on one tile. */
+static inline unsigned data_cache_of(unsigned core)
+{
+    return 2 * core;
+}
+
+static inline unsigned instruction_cache_of(unsigned core)
+{
+    return 2 * core + 1;
+}
+
+static inline unsigned tile_of(unsigned cache)
+{
+    return cache / 2;
+}
+
+struct message_block;
+
+struct fabric {
+    struct event_queue *events;
+    struct counters *counters;
+    struct network network;
+    struct endpoint *directory;
+    struct endpoint *caches[2 * MAX_CORES];
+    unsigned l2_sets;
+    unsigned banks;
+    struct message *free_messages;
+    struct message_block *blocks;
+};
+
+void fabric_init(struct fabric *fabric, const struct config *config, struct event_queue *events,
+                 struct counters *counters);
+void fabric_destroy(struct fabric *fabric);
+
+/* The tile of the L2 bank that holds the line. */
+unsigned fabric_home(const struct fabric *fabric, line_t line);
+
+/* A message with nothing set but these. Sending it passes it back to the fabric. */
+struct message *message_new(struct fabric *fabric, enum message_type type, line_t line,
+                            unsigned requester);
+struct message *message_copy(const struct message *message);
+void message_free(struct message *message);
+
+/* The message leaves `tile` after `delay` cycles. */
+void send_to_cache(struct message *message, unsigned tile, unsigned cache, cycle_t delay);
+void send_to_directory(struct message *message, unsigned tile, cycle_t delay);
+
+/* For a cache whose core is ahead of the global clock: the message takes its turn at `time`. */
+void send_to_directory_at(struct message *message, unsigned cache, cycle_t time);
+
+/* Hands the message to the directory after `delay` cycles, without using the network. */
+void send_within_directory(struct message *message, cycle_t delay);
