@@ -31,5 +31,14 @@ uint32_t cpuid_basic_features(void);
 struct cpuid_result cpuid_query(const struct cpuid_machine *machine, unsigned context,
                                 uint32_t leaf, uint32_t subleaf);
 
+/* The CPUID words in which x86-64-v3 has bits. */
+struct cpuid_features {
+    uint32_t leaf1_ecx;
+    uint32_t leaf7_ebx;
+    uint32_t extended_ecx;
+};
+
+struct cpuid_features cpuid_host_features(void);
+
 /* Guest instructions run on the host CPU, so it must have all that the guest is promised. */
-bool cpuid_check_host(struct error *error);
+bool cpuid_check_host(struct cpuid_features host, struct error *error);

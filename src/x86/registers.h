@@ -66,3 +66,6 @@ uint64_t x86_rflags(const struct x86_registers *registers);
 
 /* Ignores the bits that a user program cannot change, and the trap flag. */
 void x86_set_rflags(struct x86_registers *registers, uint64_t rflags);
+
+/* Sets only the X86_STATUS_FLAGS. */
+void x86_set_status_flags(struct x86_registers *registers, uint64_t rflags);

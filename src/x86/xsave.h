@@ -11,7 +11,14 @@ enum xsave_component {
     XSAVE_ALL = XSAVE_X87 | XSAVE_SSE | XSAVE_AVX,
 };
 
-#define X86_MXCSR_MASK 0xffffU
+#define X86_MXCSR_MASK    0xffffU
+#define X86_MXCSR_DEFAULT 0x1f80U
+
+/* As `fninit` leaves it. */
+static inline struct x87_state x87_initial_state(void)
+{
+    return (struct x87_state){.control = 0x37f, .tags = 0xffff};
+}
 
 struct xsave_area {
     uint16_t control;

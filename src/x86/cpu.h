@@ -1,0 +1,107 @@
+/* One hardware context, as translated code sees it through the host's GS base.
+ *
+ * Guest registers live in the host's, except R10 and R11: those two stay in memory, and translated
+ * code uses the host's pair as scratch. Every guest address goes through a table that maps it to
+ * host bytes, so no guest pointer can reach the simulator. A table entry is a permission to go on
+ * without asking. Whoever runs the CPU fills the tables, and takes entries back. */
+#pragma once
+
+#include "x86/registers.h"
+
+/* Code is translated apart for each combination, so neither costs a test at run time. */
+enum x86_mode {
+    X86_TIMED = 1 << 0, /* through the caches; otherwise fast-forward */
+    X86_TRANSACTIONAL = 1 << 1,
+    X86_MODE_COUNT = 4,
+};
+
+/* An access is allowed if it lies wholly within the line or page that starts at its tag. */
+struct x86_permit {
+    uint64_t read_tag;
+    uint64_t write_tag;
+    uintptr_t host; /* for a page, its bytes; for a line, its bytes less its guest address */
+};
+
+#define X86_ADDRESS_LIMIT (UINT64_C(1) << 47)
+
+#define X86_LINE_ENTRIES  1024
+#define X86_FETCH_ENTRIES 1024
+#define X86_PAGE_ENTRIES  (1 << 20)
+
+/* Data accesses use these, in every mode but plain fast-forward. */
+struct x86_line_entry {
+    struct x86_permit plain;
+    struct x86_permit transactional;
+    cycle_t last_use;
+    void *owner; /* for whoever fills the table */
+};
+
+/* Timed blocks check these for the lines that hold their code. */
+struct x86_fetch_entry {
+    uint32_t tag;
+    cycle_t last_use;
+    void *owner;
+};
+
+/* Plain fast-forward uses these, from one table that all contexts share. */
+struct x86_page_entry {
+    struct x86_permit permit;
+} __attribute__((aligned(32)));
+
+struct code_cache;
+
+struct x86_cpu {
+    struct x86_registers registers;
+
+    /* Private to the translator. switch.h has their offsets. */
+    struct x86_cpu *self;
+    void *host_stack;
+    const void *resume;
+    uint64_t scratch[2]; /* the host's R10 and R11, on the way out and back in */
+    uint32_t site;
+    bool x87_in_host;
+
+    /* Set by every timed block that stores, or that uses a vector or x87 register. */
+    bool had_effect;
+    /* A block starts only while `clock` is short of `horizon`, and then runs to its end. */
+    cycle_t clock;
+    cycle_t horizon;
+    uint64_t instructions;
+    unsigned mode; /* a set of enum x86_mode */
+
+    /* Private to the translator. */
+    uint64_t operand, address, borrowed;
+    bool step_next;
+    int fault; /* the host exception that ended the last run, or -1 */
+    struct code_cache *code;
+
+    _Alignas(64) struct x86_line_entry lines[X86_LINE_ENTRIES];
+    struct x86_fetch_entry fetches[X86_FETCH_ENTRIES];
+};
+
+/* Takes back a permit in slot `index`. Its tags become an address that belongs to another slot. */
+static inline void x86_revoke(struct x86_permit *permit, size_t index)
+{
+    permit->read_tag = permit->write_tag = index == 0 ? PAGE_BYTES : 0;
+}
+
+static inline size_t x86_line_index(uint64_t address)
+{
+    return address / LINE_BYTES % X86_LINE_ENTRIES;
+}
+
+static inline size_t x86_page_index(uint64_t address)
+{
+    return address / PAGE_BYTES % X86_PAGE_ENTRIES;
+}
+
+static inline size_t x86_fetch_index(uint64_t address)
+{
+    return address / LINE_BYTES % X86_FETCH_ENTRIES;
+}
+
+/* Never 0. Code lies below 2^47, so the 31 bits above the index are the rest of its address. */
+static inline uint32_t x86_fetch_tag(uint64_t address)
+{
+    return (uint32_t)(address / LINE_BYTES / X86_FETCH_ENTRIES) | 1U << 31;
+}

@@ -1,0 +1,130 @@
+#include "x86/translate.h"
+
+_Static_assert(sizeof(struct x86_line_entry) == LINE_BYTES, "an address masks to its entry");
+
+struct guest_address address_of(const struct x86_instruction *instruction,
+                                const ZydisDecodedOperand *operand)
+{
+    struct guest_address address = {
+        .base = x86_gpr_of(operand->mem.base),
+        .index = x86_gpr_of(operand->mem.index),
+        .scale = operand->mem.scale ? operand->mem.scale : 1,
+        .displacement = operand->mem.disp.value,
+        .wraps_at_32_bits = instruction->decoded.address_width == 32,
+        .segment = operand->mem.segment,
+    };
+    if (ZydisRegisterGetClass(operand->mem.base) == ZYDIS_REGCLASS_IP)
+        address.displacement += (int64_t)x86_next_address(instruction);
+    return address;
+}
+
+static void emit_offset(struct assembler *out, struct guest_address address)
+{
+    int base = address.base;
+    int index = address.index;
+    if (base == NO_REGISTER && index == NO_REGISTER) {
+        asm_load_immediate(out, R10, (uint64_t)address.displacement);
+        return;
+    }
+    bool adds_base_later = lives_in_memory(base) && lives_in_memory(index);
+    if (lives_in_memory(index)) {
+        asm_load(out, R10, guest_register(index));
+        index = R10;
+    } else if (lives_in_memory(base)) {
+        asm_load(out, R10, guest_register(base));
+        base = R10;
+    }
+    asm_lea(out, R10,
+            at_indexed(adds_base_later ? NO_REGISTER : base, index, address.scale,
+                       address.displacement));
+    if (adds_base_later)
+        asm_op(out, ASM_ADD, 8, R10, guest_register(base));
+}
+
+void emit_address(struct translator *translator, struct guest_address address)
+{
+    struct assembler *out = translator->out;
+    emit_offset(out, address);
+    if (address.wraps_at_32_bits)
+        asm_op(out, ASM_LOAD, 4, R10, in_register(R10));
+    if (address.segment == ZYDIS_REGISTER_FS)
+        asm_op(out, ASM_ADD, 8, R10, CPU_FIELD(registers.fs_base));
+    if (address.segment == ZYDIS_REGISTER_GS)
+        asm_op(out, ASM_ADD, 8, R10, CPU_FIELD(registers.gs_base));
+}
+
+static struct place member(struct place permit, size_t offset)
+{
+    permit.displacement += (int32_t)offset;
+    return permit;
+}
+
+/* Subtracting the tag leaves the offset, so one comparison also catches an access that straddles.
+ * On a stop, R10 and R11 are enough to work out the address again. */
+static void emit_permit_check(struct translator *translator, struct place permit, uint64_t unit,
+                              unsigned size, bool write)
+{
+    size_t tag =
+        write ? offsetof(struct x86_permit, write_tag) : offsetof(struct x86_permit, read_tag);
+    asm_op(translator->out, ASM_SUB, 8, R10, member(permit, tag));
+    asm_arithmetic(translator->out, ASM_CMP_IMMEDIATE, 8, in_register(R10), (int32_t)(unit - size));
+    add_site(translator, write ? SITE_WRITE : SITE_READ)->detail = size;
+    emit_stop(translator, ASM_IF_ABOVE);
+}
+
+static void emit_page_lookup(struct translator *translator, unsigned size, bool write)
+{
+    const unsigned entry_size = sizeof(struct x86_page_entry);
+    struct assembler *out = translator->out;
+    struct place permit = at(R11, (intptr_t)translator->cache->tables->pages);
+    asm_rotate_right(out, R11, R10, PAGE_SHIFT - (unsigned)__builtin_ctz(entry_size));
+    asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11),
+                   (X86_PAGE_ENTRIES - 1) * entry_size);
+    emit_permit_check(translator, permit, PAGE_BYTES, size, write);
+    asm_op(out, ASM_ADD, 8, R10, member(permit, offsetof(struct x86_permit, host)));
+}
+
+static void emit_line_lookup(struct translator *translator, struct guest_address address,
+                             unsigned size, bool write)
+{
+    struct assembler *out = translator->out;
+    unsigned mode = translator->block->mode;
+    struct place entry = in_cpu(R11, offsetof(struct x86_cpu, lines));
+    struct place permit =
+        member(entry, mode & X86_TRANSACTIONAL ? offsetof(struct x86_line_entry, transactional)
+                                               : offsetof(struct x86_line_entry, plain));
+    asm_op(out, ASM_LOAD, 4, R11, in_register(R10));
+    asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11),
+                   (X86_LINE_ENTRIES - 1) * LINE_BYTES);
+    emit_permit_check(translator, permit, LINE_BYTES, size, write);
+    if (mode & X86_TIMED) {
+        asm_load(out, R10, CPU_FIELD(clock));
+        asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, in_register(R10),
+                       -(int32_t)translator->cycles_left);
+        asm_store(out, member(entry, offsetof(struct x86_line_entry, last_use)), R10);
+    }
+    emit_address(translator, address);
+    asm_op(out, ASM_ADD, 8, R10, member(permit, offsetof(struct x86_permit, host)));
+}
+
+void emit_access(struct translator *translator, struct guest_address address, unsigned size,
+                 bool write)
+{
+    struct code_cache *cache = translator->cache;
+    protect_flags(translator, translator->item->live_flags);
+    translator->flags_in_host = false;
+    emit_address(translator, address);
+    if (translator->block->mode == 0)
+        emit_page_lookup(translator, size, write);
+    else
+        emit_line_lookup(translator, address, size, write);
+    /* After a stop, the block goes on here, with the pointer that it is given. */
+    cache->sites[cache->site_count - 1].offset = (uint32_t)(translator->out->next - cache->code);
+    translator->cycles_left -= cache->decoder.options.access_cycles;
+}
+
+void emit_operand_access(struct translator *translator, const ZydisDecodedOperand *operand)
+{
+    emit_access(translator, address_of(&translator->item->instruction, operand), operand->size / 8,
+                operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE);
+}

@@ -1,0 +1,79 @@
+#include "x86/switch.h"
+
+#define MXCSR_DEFAULT 0x1f80
+#define MXCSR_MODES   0xffc0
+
+/* Applies a macro to each guest register that lives in the host's. */
+.macro each_register action
+    .set number, 0
+    .irp register, rax, rcx, rdx, rbx, rsp, rbp, rsi, rdi, r8, r9, r10, r11, r12, r13, r14, r15
+        .if number != 10 && number != 11
+            \action %\register, CPU_GPR+8*number
+        .endif
+        .set number, number + 1
+    .endr
+.endm
+
+.macro load register, offset
+    mov \offset(%r11), \register
+.endm
+
+.macro store register, offset
+    mov \register, \offset(%r11)
+.endm
+
+    .text
+    .globl x86_enter
+    .type x86_enter, @function
+x86_enter:
+    .irp register, rbx, rbp, r12, r13, r14, r15
+        push %\register
+    .endr
+    mov %rdi, %r11
+    mov %rsp, CPU_HOST_STACK(%r11)
+    cmpb $0, CPU_X87_IN_HOST(%r11)
+    je 1f
+    frstor CPU_X87(%r11)
+1:  ldmxcsr CPU_MXCSR(%r11)
+    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+        vmovdqu CPU_YMM+32*\n(%r11), %ymm\n
+    .endr
+    each_register load
+    mov CPU_SCRATCH(%r11), %r10
+    jmp *CPU_RESUME(%r11)
+    .size x86_enter, . - x86_enter
+
+    .globl x86_leave
+    .type x86_leave, @function
+x86_leave:
+    mov %r11, %gs:CPU_SCRATCH+8
+    mov %gs:CPU_SELF, %r11
+    mov %r10, CPU_SCRATCH(%r11)
+    each_register store
+    mov CPU_HOST_STACK(%r11), %rsp
+    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+        vmovdqu %ymm\n, CPU_YMM+32*\n(%r11)
+    .endr
+    vzeroupper
+    /* The simulator needs the default modes, but does not mind the guest's exception flags. */
+    stmxcsr CPU_MXCSR(%r11)
+    mov CPU_MXCSR(%r11), %eax
+    and $MXCSR_MODES, %eax
+    cmp $MXCSR_DEFAULT, %eax
+    je 1f
+    ldmxcsr default_mxcsr(%rip)
+1:  cmpb $0, CPU_X87_IN_HOST(%r11)
+    je 2f
+    fnsave CPU_X87(%r11) /* which also resets the unit */
+2:  .irp register, r15, r14, r13, r12, rbp, rbx
+        pop %\register
+    .endr
+    ret
+    .size x86_leave, . - x86_leave
+
+    .section .rodata
+    .balign 4
+default_mxcsr:
+    .long MXCSR_DEFAULT
+
+    .section .note.GNU-stack, "", @progbits
