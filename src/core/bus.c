@@ -1,0 +1,84 @@
+/* Runs an emulated instruction. Each line that it touches is an access of its own, and any of them
+ * can miss. The instruction is then tried again, and the journal stands in for those already made.
+ */
+#include "core/context.h"
+
+#include <assert.h>
+#include <string.h>
+
+static bool transfer_piece(struct context *context, uint64_t address, uint8_t *bytes, size_t size,
+                           bool write)
+{
+    struct journal *journal = &context->journal;
+    uint8_t *recorded = journal->bytes + journal->offset;
+    bool recording = context->multicore->timed && !write; /* fast-forward never has to wait */
+    journal->offset += recording ? (unsigned)size : 0;
+    assert(journal->offset <= sizeof journal->bytes);
+    if (journal->position++ < journal->completed) {
+        if (recording)
+            memcpy(bytes, recorded, size);
+        return true;
+    }
+
+    uint8_t *memory = context_access(context, address, write);
+    if (!memory)
+        return false;
+    memcpy(write ? memory : bytes, write ? bytes : memory, size);
+    if (recording)
+        memcpy(recorded, bytes, size);
+    journal->completed++;
+    context->cpu.clock +=
+        align_up(size, LINE_BYTES) / LINE_BYTES * context->multicore->config->l1d.latency;
+    return true;
+}
+
+static bool transfer(struct x86_bus *bus, uint64_t address, uint8_t *bytes, size_t size, bool write)
+{
+    struct context *context = CONTAINER_OF(bus, struct context, bus);
+    /* A store that faults on its second page must leave the first as it was. */
+    uint64_t last_page = align_down(address + size - 1, PAGE_BYTES);
+    if (write && last_page > address && !find_page_for(context->multicore, last_page, ACCESS_WRITE))
+        return context_fault(context, last_page, ACCESS_WRITE);
+
+    for (size_t done = 0, piece; done < size; done += piece) {
+        piece = min_u64(size - done, bytes_to_boundary(address + done, bus->unit));
+        if (!transfer_piece(context, address + done, bytes + done, piece, write))
+            return false;
+    }
+    return true;
+}
+
+static bool bus_read(struct x86_bus *bus, uint64_t address, void *bytes, size_t size)
+{
+    return transfer(bus, address, bytes, size, false);
+}
+
+static bool bus_write(struct x86_bus *bus, uint64_t address, const void *bytes, size_t size)
+{
+    return transfer(bus, address, (uint8_t *)bytes, size, true);
+}
+
+void bus_init(struct context *context)
+{
+    context->bus = (struct x86_bus){.read = bus_read, .write = bus_write};
+}
+
+bool execute_emulated(struct context *context)
+{
+    const struct config *config = context->multicore->config;
+    struct journal *journal = &context->journal;
+    journal->position = journal->offset = 0;
+    context->bus.unit = access_unit(context);
+    enum x86_outcome outcome =
+        x86_emulate(context->stop.instruction, &context->cpu.registers, &context->bus);
+    if (outcome == X86_BLOCKED)
+        return false;
+    if (outcome == X86_PROTECTION_FAULT)
+        return context_trap(context,
+                            (struct trap){TRAP_EXCEPTION, .exception = X86_GENERAL_PROTECTION});
+
+    cycle_t spent = journal->completed * config->l1d.latency;
+    journal->completed = 0;
+    return outcome == X86_PARTLY_DONE ||
+           context_retire(context, max_u64(spent, config->core.instruction_cycles) - spent);
+}

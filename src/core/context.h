@@ -1,0 +1,200 @@
+/* One hardware context of an in-order core. Private to this folder.
+ *
+ * A context has a clock of its own, and runs ahead of the global one up to its horizon: the
+ * earliest time at which anything could reach it. Until then it may only do what stays within its
+ * core. For anything else it first waits for the global clock (`context_synchronise`). So the
+ * result is the same as if every block waited for its cycle.
+ *
+ * Translated code runs until it stops, and a handler deals with the stop. A handler returns true to
+ * go on at once. It returns false when the context has to wait, and has then arranged for whatever
+ * comes next. The stop is handled again at the next turn, unless it has been forgotten. */
+#pragma once
+
+#include "core/multicore.h"
+#include "x86/emulate.h"
+#include "x86/run.h"
+
+enum activity {
+    CONTEXT_IDLE,
+    CONTEXT_RUNNING,        /* it has a turn posted, or is having it */
+    CONTEXT_WAITING,        /* for one of its caches */
+    CONTEXT_PARKED,         /* in a spin loop; see spin.c */
+    CONTEXT_TRAPPED,        /* on its way into the OS, or in its hands */
+    CONTEXT_LEAVING_KERNEL, /* spending the OS's cycles */
+};
+
+/* An access that straddles two lines whose bytes are not next to each other on the host. */
+struct straddle {
+    _Alignas(64) uint8_t bytes[2 * LINE_BYTES];
+    uint8_t *parts[2]; /* where a store must go once it has been made, or NULL */
+    unsigned sizes[2];
+    bool stepping;
+    bool holding; /* the first line, in the cache */
+};
+
+/* The accesses that an emulated instruction has made so far, to replay after a miss. */
+struct journal {
+    unsigned completed;
+    unsigned position, offset; /* of the current attempt */
+    uint8_t bytes[X86_MAX_EMULATED_READ];
+};
+
+/* The state at an earlier turn's end, in case the context comes back to it unchanged. */
+struct spin {
+    bool watching;
+    unsigned age;
+    uint64_t gpr[X86_GPR_COUNT], rip, rflags;
+    uint64_t disturbances;
+    cycle_t clock;
+    uint64_t instructions;
+    cycle_t period;
+    uint64_t period_instructions;
+};
+
+struct context {
+    struct multicore *multicore;
+    unsigned number;
+    enum activity activity;
+    struct event turn;
+    bool stopped;
+    struct x86_stop stop;
+
+    struct thread_state *thread; /* NULL when idle */
+    cycle_t next_tick;
+    bool interrupt_requested;
+    struct trap trap;
+    struct os_timer kernel_entry;
+
+    struct l1_cache *data_cache, *instruction_cache;
+    struct l1_client data_client, instruction_client;
+    struct transaction transaction;
+    struct transaction_client transaction_client;
+    uint64_t transactional_entries[X86_LINE_ENTRIES / 64]; /* those to revoke at its end */
+    struct x86_registers checkpoint;                       /* with RIP at the abort handler */
+
+    struct spin spin;
+    struct straddle straddle;
+    struct x86_bus bus;
+    struct journal journal;
+    struct x86_cpu cpu;
+};
+
+#define FOR_EACH_CONTEXT(name, multicore)                                                          \
+    for (struct context *name = (multicore)->contexts; /* NOLINT(bugprone-macro-parentheses) */    \
+         (name) < (multicore)->contexts + (multicore)->context_count; (name)++)
+
+static inline cycle_t context_now(const struct context *context)
+{
+    return context->multicore->events.now;
+}
+
+/* The earliest of the things that are already known to be coming. */
+static inline cycle_t context_next_disturbance(const struct context *context)
+{
+    const struct os_timer *timer = context->multicore->timers;
+    return min_u64(min_u64(context->next_tick, timer ? timer->event.time : CYCLE_NEVER),
+                   min_u64(l1_next_disturbance(context->data_cache),
+                           l1_next_disturbance(context->instruction_cache)));
+}
+
+/* ---- context.c: turns ---- */
+
+void context_init(struct context *context, struct multicore *multicore, unsigned number);
+
+/* Posts or moves the next turn, to the context's clock. */
+void context_schedule(struct context *context);
+
+/* Ends the turn because the horizon has been reached. Returns false, as a handler must. */
+bool context_yield(struct context *context);
+
+/* Returns true if the global clock has caught up. Otherwise it ends the turn until it has. */
+bool context_synchronise(struct context *context);
+
+void context_update_horizon(struct context *context);
+
+/* Abandons a stop, so that the next turn starts a block at RIP. */
+void context_forget_stop(struct context *context);
+
+void context_report(const struct context *context, struct report report);
+
+/* ---- kernel.c: into the OS and out ---- */
+
+/* Raises a trap or, inside a transaction, aborts that instead. Returns false, as a handler must. */
+bool context_trap(struct context *context, struct trap trap);
+
+/* Stops the context until `fire` is called, at a moment when the OS could run. */
+void context_stop_for(struct context *context, void (*fire)(struct os_timer *timer));
+
+void context_leave_kernel(struct context *context);
+
+/* ---- pages.c ---- */
+
+/* The page, if it allows the access. In fast-forward this also makes the first touch. */
+struct page *find_page_for(struct multicore *multicore, uint64_t address, enum access access);
+
+static inline uint64_t physical_address(const struct page *page, uint64_t address)
+{
+    return (uint64_t)page->frame * PAGE_BYTES + address % PAGE_BYTES;
+}
+
+/* ---- access.c: from a guest address to host bytes ---- */
+
+/* The bytes at `address`, good to the end of its `access_unit`, or NULL if the context must wait.
+ */
+uint8_t *context_access(struct context *context, uint64_t address, bool write);
+
+static inline uint64_t access_unit(const struct context *context)
+{
+    return context->cpu.mode == 0 ? PAGE_BYTES : LINE_BYTES;
+}
+
+bool context_fault(struct context *context, uint64_t address, enum access access);
+bool handle_access(struct context *context);
+bool handle_fetch(struct context *context);
+
+/* Puts the bytes of a straddling store, which has now been made, where they belong. */
+void straddle_finish(struct context *context);
+void straddle_abandon(struct context *context);
+
+/* ---- permits.c: the tables that let translated code go on without asking ---- */
+
+void permit_page(struct multicore *multicore, uint64_t address, uint8_t *bytes, bool writable);
+
+/* `bytes` is the line's first byte. In fast-forward, `way` is NULL. */
+void permit_line(struct context *context, uint64_t address, uint8_t *bytes, struct l1_line *way,
+                 bool writable);
+void permit_fetch(struct context *context, uint64_t address, struct l1_line *way);
+
+void revoke_line(struct l1_client *client, struct l1_line *way);
+void revoke_fetch(struct l1_client *client, struct l1_line *way);
+void revoke_page(struct multicore *multicore, uint64_t address);
+void revoke_lines_in(struct context *context, uint64_t address, uint64_t length);
+void revoke_transactional_permits(struct context *context);
+
+/* ---- special.c, bus.c, rtm.c and marks.c: instructions that translated code hands over ---- */
+
+bool handle_special(struct context *context);
+
+/* Counts the special instruction, moves past it, and returns true. */
+bool context_retire(struct context *context, cycle_t cycles);
+
+void bus_init(struct context *context);
+bool execute_emulated(struct context *context);
+bool execute_xbegin(struct context *context);
+bool execute_xend(struct context *context);
+bool execute_xabort(struct context *context);
+bool execute_unfriendly(struct context *context);
+bool execute_mark(struct context *context);
+
+void roll_back(struct transaction_client *client, uint64_t status);
+
+/* ---- spin.c ---- */
+
+/* At the end of a turn: parks the context and returns true, if it is certain to spin. */
+bool spin_try_park(struct context *context);
+
+/* Makes sure that a parked context wakes before `time`. */
+void spin_wake_before(struct context *context, cycle_t time);
+
+/* At the turn that ends the parking: accounts for the iterations that were skipped. */
+void spin_catch_up(struct context *context);

@@ -1,0 +1,192 @@
+/* Traps, timers and threads: the part of os.h that is about time. */
+#include "core/context.h"
+
+#include <assert.h>
+
+void os_attach(struct multicore *multicore, struct os *os)
+{
+    multicore->os = os;
+}
+
+unsigned os_context_count(const struct multicore *multicore)
+{
+    return multicore->context_count;
+}
+
+cycle_t os_now(const struct multicore *multicore)
+{
+    return multicore->events.now;
+}
+
+struct counters *os_counters(struct multicore *multicore)
+{
+    return &multicore->counters;
+}
+
+void os_halt(struct multicore *multicore)
+{
+    multicore->halted = true;
+}
+
+/* ---- Timers. No context runs past one, which is what lets the OS act at once. ---- */
+
+void os_timer_cancel(struct os_timer *timer)
+{
+    if (!timer->multicore)
+        return;
+    event_cancel(&timer->multicore->events, &timer->event);
+    struct os_timer **link = &timer->multicore->timers;
+    while (*link != timer)
+        link = &(*link)->next;
+    *link = timer->next;
+    timer->multicore = NULL;
+}
+
+static void fire_timer(struct event *event)
+{
+    struct os_timer *timer = CONTAINER_OF(event, struct os_timer, event);
+    timer->multicore->kernel_entries++;
+    os_timer_cancel(timer);
+    timer->fire(timer);
+}
+
+void os_timer_set(struct multicore *multicore, struct os_timer *timer, cycle_t time)
+{
+    os_timer_cancel(timer);
+    timer->multicore = multicore;
+    timer->event = (struct event){.fire = fire_timer, .rank = RANK_KERNEL};
+    event_post(&multicore->events, &timer->event, time);
+
+    struct os_timer **link = &multicore->timers;
+    while (*link && (*link)->event.time <= time)
+        link = &(*link)->next;
+    timer->next = *link;
+    *link = timer;
+    if (link == &multicore->timers)
+        FOR_EACH_CONTEXT (context, multicore)
+            spin_wake_before(context, time);
+}
+
+/* ---- Into the kernel ---- */
+
+static void report_phase(const struct context *context, enum phase phase, cycle_t cycle)
+{
+    context_report(context, (struct report){.kind = REPORT_PHASE, .cycle = cycle, .phase = phase});
+}
+
+/* Other contexts may have run one lookahead past this one, so the OS waits that long. */
+void context_stop_for(struct context *context, void (*fire)(struct os_timer *timer))
+{
+    struct multicore *multicore = context->multicore;
+    context_forget_stop(context);
+    context->activity = CONTEXT_TRAPPED;
+    context->kernel_entry.fire = fire;
+    os_timer_set(multicore, &context->kernel_entry,
+                 max_u64(context->cpu.clock, context_now(context)) + multicore->lookahead);
+}
+
+static void enter_kernel(struct os_timer *timer)
+{
+    struct context *context = CONTAINER_OF(timer, struct context, kernel_entry);
+    struct multicore *multicore = context->multicore;
+    enum trap_kind kind = context->trap.kind;
+    multicore->counters.value[COUNTER_SYSCALLS] += kind == TRAP_SYSCALL;
+    multicore->counters.value[COUNTER_PAGE_FAULTS] += kind == TRAP_PAGE_FAULT;
+    multicore->counters.value[COUNTER_INTERRUPTS] += kind == TRAP_TIMER || kind == TRAP_INTERRUPT;
+    context->interrupt_requested = false;
+    context->thread->registers = context->cpu.registers;
+    multicore->os->trap(multicore->os, context->number, &context->trap);
+}
+
+static void abort_for_trap(struct context *context, const struct trap *trap)
+{
+    static const enum abort_cause causes[] = {
+        [TRAP_SYSCALL] = ABORT_SYSCALL,       [TRAP_PAGE_FAULT] = ABORT_PAGE_FAULT,
+        [TRAP_EXCEPTION] = ABORT_INSTRUCTION, [TRAP_TIMER] = ABORT_INTERRUPT,
+        [TRAP_INTERRUPT] = ABORT_INTERRUPT,
+    };
+    bool debug = trap->kind == TRAP_EXCEPTION &&
+                 (trap->exception == X86_BREAKPOINT || trap->exception == X86_DEBUG);
+    transaction_abort(&context->transaction, causes[trap->kind], debug ? STATUS_DEBUG : 0);
+}
+
+bool context_trap(struct context *context, struct trap trap)
+{
+    if (!context_synchronise(context))
+        return false;
+    if (transaction_active(&context->transaction)) {
+        abort_for_trap(context, &trap);
+        return false;
+    }
+    context->trap = trap;
+    report_phase(context, PHASE_KERNEL, context->cpu.clock);
+    context_stop_for(context, enter_kernel);
+    return false;
+}
+
+void os_interrupt(struct multicore *multicore, unsigned context)
+{
+    multicore->contexts[context].interrupt_requested = multicore->contexts[context].thread != NULL;
+}
+
+/* ---- Out of the kernel ---- */
+
+/* A trap's cost counts from the trap, and so includes the wait for the OS's moment. */
+static void spend(struct context *context, cycle_t kernel_cycles)
+{
+    cycle_t now = context_now(context);
+    if (context->activity == CONTEXT_IDLE) {
+        context->cpu.clock = now;
+        report_phase(context, PHASE_KERNEL, now);
+    }
+    context->cpu.clock = max_u64(now, context->cpu.clock + kernel_cycles);
+    context->activity = CONTEXT_LEAVING_KERNEL;
+    context_schedule(context);
+}
+
+void os_run_thread(struct multicore *multicore, unsigned number, struct thread_state *thread,
+                   cycle_t kernel_cycles)
+{
+    struct context *context = &multicore->contexts[number];
+    bool trapped = context->activity == CONTEXT_TRAPPED;
+    assert(trapped || !context->thread);
+    spend(context, kernel_cycles);
+    cycle_t now = context_now(context);
+    if (trapped && context->trap.kind == TRAP_PAGE_FAULT && thread->phase == PHASE_HAS_LOCK)
+        context_report(context, (struct report){.kind = REPORT_LOCK_HOLDER_FAULTED,
+                                                .cycle = now,
+                                                .duration = context->cpu.clock - now});
+    /* An idle context does not tick. A tick that falls in a system call comes when it returns. */
+    cycle_t period = multicore->config->os.timer_period;
+    if (!trapped || context->trap.kind == TRAP_TIMER)
+        context->next_tick = (context->cpu.clock / period + 1) * period;
+    context->thread = thread;
+    context->cpu.registers = thread->registers;
+}
+
+void os_idle(struct multicore *multicore, unsigned number, cycle_t kernel_cycles)
+{
+    struct context *context = &multicore->contexts[number];
+    context->thread = NULL;
+    context->interrupt_requested = false;
+    spend(context, kernel_cycles);
+}
+
+void os_evict(struct multicore *multicore, unsigned number)
+{
+    struct context *context = &multicore->contexts[number];
+    transaction_abort(&context->transaction, ABORT_INTERRUPT, 0);
+    os_timer_cancel(&context->kernel_entry);
+    event_cancel(&multicore->events, &context->turn);
+    context_forget_stop(context);
+    context->thread = NULL;
+    context->interrupt_requested = false;
+    context_leave_kernel(context);
+}
+
+void context_leave_kernel(struct context *context)
+{
+    context->activity = context->thread ? CONTEXT_RUNNING : CONTEXT_IDLE;
+    report_phase(context, context->thread ? context->thread->phase : PHASE_IDLE,
+                 context_now(context));
+}

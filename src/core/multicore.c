@@ -1,0 +1,116 @@
+#include "core/multicore.h"
+
+#include "base/alloc.h"
+#include "core/context.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+/* Long, so that a thread that spins in fast-forward soon gives the others their turn. */
+#define UNTIMED_PAUSE_CYCLES 256
+
+static struct code_page fetch_code(struct code_source *source, uint64_t page_address)
+{
+    struct multicore *multicore = CONTAINER_OF(source, struct multicore, code_source);
+    struct page *page = find_page_for(multicore, page_address, ACCESS_FETCH);
+    if (!page)
+        return (struct code_page){0};
+    page->has_code = true;
+    return (struct code_page){
+        .bytes = physical_bytes(&multicore->hierarchy.physical, physical_address(page, 0)),
+        .changeable = page->rights & (PAGE_WRITE | PAGE_SHARED),
+    };
+}
+
+static struct x86_options translator_options(const struct config *config)
+{
+    return (struct x86_options){
+        .instruction_cycles = (uint32_t)config->core.instruction_cycles,
+        .access_cycles = (uint32_t)config->l1d.latency,
+        .fetch_cycles = (uint32_t)config->l1i.latency - 1,
+        .pause_cycles = (uint32_t)config->core.pause_cycles,
+        .untimed_pause_cycles = UNTIMED_PAUSE_CYCLES,
+        .x87_aborts = config->htm.x87_aborts,
+        .vzeroupper_aborts = config->htm.vzeroupper_aborts,
+        .nontemporal_aborts = config->htm.nontemporal_aborts,
+    };
+}
+
+struct multicore *multicore_create(const struct config *config)
+{
+    struct multicore *multicore = xcalloc(1, sizeof *multicore);
+    unsigned count = (unsigned)config->machine.cores;
+    multicore->config = config;
+    multicore->timed = true;
+    multicore->lookahead = directory_lookahead(config);
+    multicore->identity = (struct cpuid_machine){
+        .contexts = count,
+        .l1d = {config->l1d.size, config->l1d.ways},
+        .l1i = {config->l1i.size, config->l1i.ways},
+        .l2 = {config->l2.size, config->l2.ways},
+    };
+    hierarchy_init(&multicore->hierarchy, config, &multicore->events, &multicore->counters);
+    multicore->htm = (struct htm){
+        .config = config, .hierarchy = &multicore->hierarchy, .observers = &multicore->observers};
+
+    struct x86_options options = translator_options(config);
+    multicore->code_source.fetch = fetch_code;
+    code_cache_init(&multicore->code, &options, &multicore->code_source);
+
+    multicore->context_count = count;
+    multicore->contexts = xmap(count * sizeof(struct context), PROT_READ | PROT_WRITE);
+    for (unsigned number = 0; number < count; number++)
+        context_init(&multicore->contexts[number], multicore, number);
+    return multicore;
+}
+
+void multicore_destroy(struct multicore *multicore)
+{
+    FOR_EACH_CONTEXT (context, multicore)
+        transaction_destroy(&context->transaction);
+    munmap(multicore->contexts, multicore->context_count * sizeof(struct context));
+    code_cache_destroy(&multicore->code);
+    map_destroy(&multicore->htm.fallback_locks);
+    hierarchy_destroy(&multicore->hierarchy);
+    page_table_destroy(&multicore->pages);
+    free(multicore);
+}
+
+uint64_t multicore_instructions(const struct multicore *multicore)
+{
+    uint64_t total = 0;
+    FOR_EACH_CONTEXT (context, multicore)
+        total += context->cpu.instructions;
+    return total;
+}
+
+cycle_t multicore_safe_time(const struct multicore *multicore)
+{
+    cycle_t time = multicore->events.now;
+    FOR_EACH_CONTEXT (context, multicore)
+        if (context->activity == CONTEXT_RUNNING)
+            time = max_u64(time, context->cpu.clock);
+    return time + 1;
+}
+
+void multicore_abort_all(struct multicore *multicore)
+{
+    FOR_EACH_CONTEXT (context, multicore)
+        transaction_abort(&context->transaction, ABORT_INTERRUPT, 0);
+}
+
+void multicore_set_timed(struct multicore *multicore, bool timed)
+{
+    if (multicore->timed == timed)
+        return;
+    multicore->timed = timed;
+    FOR_EACH_CONTEXT (context, multicore) {
+        context_forget_stop(context);
+        context->cpu.mode = timed ? X86_TIMED : 0;
+        /* A context that has had its fast-forward turn must not start the region late. */
+        if (timed && context->activity == CONTEXT_RUNNING) {
+            context->cpu.clock = multicore->events.now;
+            context_schedule(context);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+/* The simulated hardware: its contexts, their memory system, and the clock.
+ *
+ * It runs timed or in fast-forward. In fast-forward there are no caches, first touches are free,
+ * contexts take turns of some thousands of cycles, and a transaction runs alone from start to end.
+ * An operating system (see os.h) gives it threads to run. */
+#pragma once
+
+#include "core/os.h"
+#include "core/page_table.h"
+#include "htm/transaction.h"
+#include "x86/code_cache.h"
+#include "x86/cpuid.h"
+
+struct context;
+
+/* Hears of the marks at the edges of the measured region, at a moment when the OS could run. */
+struct region_listener {
+    void (*marked)(struct region_listener *listener, bool begin);
+};
+
+struct multicore {
+    const struct config *config;
+    struct event_queue events;
+    struct counters counters;
+    struct observers observers;
+    struct hierarchy hierarchy;
+    struct htm htm;
+    struct code_cache code;
+    struct code_source code_source;
+    struct cpuid_machine identity;
+
+    struct context *contexts;
+    unsigned context_count;
+    bool timed;
+    bool halted;
+    cycle_t lookahead;     /* nothing that one context does reaches another sooner than this */
+    cycle_t untimed_clock; /* the latest that `rdtsc` has returned in fast-forward */
+
+    struct os *os;
+    struct os_timer *timers; /* earliest first */
+    uint64_t kernel_entries;
+    struct region_listener *region;
+    bool between_region_marks;
+
+    struct page_table pages;
+};
+
+/* It starts timed, with every context idle. `config` must outlive it. */
+struct multicore *multicore_create(const struct config *config);
+void multicore_destroy(struct multicore *multicore);
+
+/* Fires one event. Returns false once the machine has halted, or has nothing left to do. */
+static inline bool multicore_step(struct multicore *multicore)
+{
+    return !multicore->halted && event_queue_step(&multicore->events);
+}
+
+/* Retired by all contexts, in transactions that aborted too. */
+uint64_t multicore_instructions(const struct multicore *multicore);
+
+/* A time that no context has run past, for setting an OS timer from outside the OS. */
+cycle_t multicore_safe_time(const struct multicore *multicore);
+
+/* These two are for moments when the OS could run. */
+
+/* Aborts every transaction, as an interrupt does. */
+void multicore_abort_all(struct multicore *multicore);
+
+/* There must be no transaction. The caches keep their contents across a fast-forward. */
+void multicore_set_timed(struct multicore *multicore, bool timed);

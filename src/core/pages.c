@@ -1,0 +1,123 @@
+/* The part of os.h that is about memory, and the check of a page's rights. */
+#include "core/context.h"
+
+#define PAGE_LINES (PAGE_BYTES / LINE_BYTES)
+
+/* On x86, a page with any right can be read. */
+static struct page *find_allowed(const struct multicore *multicore, uint64_t address,
+                                 enum access access)
+{
+    static const unsigned sufficient[] = {
+        [ACCESS_READ] = PAGE_READ | PAGE_WRITE | PAGE_EXECUTE,
+        [ACCESS_WRITE] = PAGE_WRITE,
+        [ACCESS_FETCH] = PAGE_EXECUTE,
+    };
+    struct page *page = page_table_find(&multicore->pages, address);
+    return page && page->rights & sufficient[access] ? page : NULL;
+}
+
+struct page *find_page_for(struct multicore *multicore, uint64_t address, enum access access)
+{
+    struct page *page = find_allowed(multicore, address, access);
+    if (!page && !multicore->timed && address < OS_ADDRESS_LIMIT &&
+        multicore->os->page_in(multicore->os, address, access))
+        return find_allowed(multicore, address, access);
+    return page;
+}
+
+struct physical_memory *os_physical_memory(struct multicore *multicore)
+{
+    return &multicore->hierarchy.physical;
+}
+
+void os_map_page(struct multicore *multicore, uint64_t address, frame_t frame, unsigned rights)
+{
+    *page_table_entry(&multicore->pages, address) = (struct page){frame, (uint8_t)rights, false};
+}
+
+bool os_page_is_mapped(const struct multicore *multicore, uint64_t address)
+{
+    return page_table_find(&multicore->pages, address) != NULL;
+}
+
+static void snoop(struct multicore *multicore, uint64_t physical, uint64_t length, bool write)
+{
+    line_t first = physical / LINE_BYTES;
+    uint64_t count = (physical + length - 1) / LINE_BYTES - first + 1;
+    FOR_EACH_CONTEXT (context, multicore)
+        if (transaction_active(&context->transaction))
+            transaction_snoop(&context->transaction, first, count, write);
+}
+
+uint8_t *os_access(struct multicore *multicore, uint64_t address, uint64_t length,
+                   enum access access)
+{
+    const struct page *page = find_allowed(multicore, address, access);
+    if (!page)
+        return NULL;
+    uint64_t physical = physical_address(page, address);
+    if (length > 0)
+        snoop(multicore, physical, length, access == ACCESS_WRITE);
+    return physical_bytes(&multicore->hierarchy.physical, physical);
+}
+
+/* Ends everything that relies on the mapped pages of a range staying as they are. */
+static void shoot_down(struct multicore *multicore, uint64_t start, uint64_t length)
+{
+    bool any = false;
+    bool had_code = false;
+    struct page *page;
+    for (uint64_t address = start;
+         (page = page_table_next(&multicore->pages, &address, start + length));
+         address += PAGE_BYTES) {
+        snoop(multicore, physical_address(page, 0), PAGE_BYTES, true);
+        revoke_page(multicore, address);
+        any = true;
+        had_code |= page->has_code;
+        page->has_code = false;
+    }
+    if (had_code)
+        code_cache_flush(&multicore->code);
+    if (any)
+        FOR_EACH_CONTEXT (context, multicore)
+            revoke_lines_in(context, start, length);
+}
+
+static void forget_fallback_locks_in(struct multicore *multicore, frame_t frame)
+{
+    struct map *locks = &multicore->htm.fallback_locks;
+    for (size_t i = 0; i < locks->count; i++)
+        if (locks->entries[i].key / PAGE_LINES == frame)
+            locks->entries[i].value = 0;
+}
+
+void os_unmap_pages(struct multicore *multicore, uint64_t address, uint64_t length)
+{
+    shoot_down(multicore, address, length);
+    uint64_t end = address + length;
+    for (struct page *page; (page = page_table_next(&multicore->pages, &address, end));) {
+        forget_fallback_locks_in(multicore, page->frame);
+        physical_free(&multicore->hierarchy.physical, page->frame);
+        page->frame = FRAME_NONE;
+    }
+}
+
+void os_protect_pages(struct multicore *multicore, uint64_t address, uint64_t length,
+                      unsigned rights)
+{
+    shoot_down(multicore, address, length);
+    uint64_t end = address + length;
+    for (struct page *page; (page = page_table_next(&multicore->pages, &address, end));
+         address += PAGE_BYTES)
+        page->rights = (uint8_t)rights;
+}
+
+void os_move_pages(struct multicore *multicore, uint64_t from, uint64_t to, uint64_t length)
+{
+    shoot_down(multicore, from, length);
+    uint64_t address = from;
+    for (struct page *page; (page = page_table_next(&multicore->pages, &address, from + length));) {
+        *page_table_entry(&multicore->pages, to + (address - from)) = *page;
+        page->frame = FRAME_NONE;
+    }
+}

@@ -1,0 +1,110 @@
+/* A table entry is a lease on a cache line. While it lasts, translated code records each use of
+ * the line in the entry, so LRU stays exact; the cache ends it before the line loses a permission.
+ * Which hits go through a table therefore never shows in a result. */
+#include "core/context.h"
+
+static void grant(struct x86_permit *permit, size_t index, uint64_t tag, uintptr_t host,
+                  bool writable)
+{
+    x86_revoke(permit, index);
+    permit->read_tag = tag;
+    if (writable)
+        permit->write_tag = tag;
+    permit->host = host;
+}
+
+void permit_page(struct multicore *multicore, uint64_t address, uint8_t *bytes, bool writable)
+{
+    size_t index = x86_page_index(address);
+    grant(&multicore->code.tables->pages[index].permit, index, align_down(address, PAGE_BYTES),
+          (uintptr_t)bytes, writable);
+}
+
+void revoke_page(struct multicore *multicore, uint64_t address)
+{
+    size_t index = x86_page_index(address);
+    struct x86_permit *permit = &multicore->code.tables->pages[index].permit;
+    if (permit->read_tag == address)
+        x86_revoke(permit, index);
+}
+
+static void start_lease(struct l1_line *way, cycle_t *last_use, void **owner)
+{
+    *last_use = way->last_use;
+    way->lease = last_use;
+    *owner = way;
+}
+
+static void end_lease(struct l1_line *way, void **owner)
+{
+    way->last_use = *way->lease;
+    way->lease = NULL;
+    *owner = NULL;
+}
+
+void revoke_line(struct l1_client *client, struct l1_line *way)
+{
+    struct context *context = CONTAINER_OF(client, struct context, data_client);
+    struct x86_line_entry *entry = CONTAINER_OF(way->lease, struct x86_line_entry, last_use);
+    size_t index = (size_t)(entry - context->cpu.lines);
+    x86_revoke(&entry->plain, index);
+    x86_revoke(&entry->transactional, index);
+    end_lease(way, &entry->owner);
+}
+
+void permit_line(struct context *context, uint64_t address, uint8_t *bytes, struct l1_line *way,
+                 bool writable)
+{
+    size_t index = x86_line_index(address);
+    struct x86_line_entry *entry = &context->cpu.lines[index];
+    if (way && entry->owner != way) {
+        if (entry->owner)
+            revoke_line(&context->data_client, entry->owner);
+        start_lease(way, &entry->last_use, &entry->owner);
+    }
+    bool transactional = transaction_active(&context->transaction);
+    uint64_t tag = align_down(address, LINE_BYTES);
+    grant(transactional ? &entry->transactional : &entry->plain, index, tag, (uintptr_t)bytes - tag,
+          writable);
+    context->transactional_entries[index / 64] |= (uint64_t)transactional << index % 64;
+}
+
+void revoke_transactional_permits(struct context *context)
+{
+    for (size_t word = 0; word < COUNT_OF(context->transactional_entries); word++) {
+        for (uint64_t *bits = &context->transactional_entries[word]; *bits; *bits &= *bits - 1) {
+            size_t index = word * 64 + (size_t)__builtin_ctzll(*bits);
+            x86_revoke(&context->cpu.lines[index].transactional, index);
+        }
+    }
+}
+
+void revoke_fetch(struct l1_client *client UNUSED, struct l1_line *way)
+{
+    struct x86_fetch_entry *entry = CONTAINER_OF(way->lease, struct x86_fetch_entry, last_use);
+    entry->tag = 0;
+    end_lease(way, &entry->owner);
+}
+
+void permit_fetch(struct context *context, uint64_t address, struct l1_line *way)
+{
+    struct x86_fetch_entry *entry = &context->cpu.fetches[x86_fetch_index(address)];
+    if (entry->owner)
+        revoke_fetch(&context->instruction_client, entry->owner);
+    start_lease(way, &entry->last_use, &entry->owner);
+    entry->tag = x86_fetch_tag(address);
+}
+
+void revoke_lines_in(struct context *context, uint64_t address, uint64_t length)
+{
+    _Static_assert(X86_FETCH_ENTRIES == X86_LINE_ENTRIES, "one walk covers both tables");
+    uint64_t end = address + min_u64(length, X86_LINE_ENTRIES * LINE_BYTES);
+    for (; address < end; address += LINE_BYTES) {
+        struct l1_line *data = context->cpu.lines[x86_line_index(address)].owner;
+        struct l1_line *code = context->cpu.fetches[x86_fetch_index(address)].owner;
+        if (data)
+            revoke_line(&context->data_client, data);
+        if (code)
+            revoke_fetch(&context->instruction_client, code);
+    }
+}

@@ -1,0 +1,88 @@
+#include "core/context.h"
+
+bool context_retire(struct context *context, cycle_t cycles)
+{
+    context->cpu.registers.rip = x86_next_address(context->stop.instruction);
+    context->cpu.clock += cycles;
+    context->cpu.instructions++;
+    context->stopped = false;
+    return true;
+}
+
+static bool retire_plainly(struct context *context)
+{
+    return context_retire(context, context->multicore->config->core.instruction_cycles);
+}
+
+/* For the instructions that enter the kernel when they have finished, not instead of running. */
+static bool retire_and_trap(struct context *context, struct trap trap)
+{
+    if (!context_synchronise(context))
+        return false;
+    if (!transaction_active(&context->transaction))
+        context_retire(context, 0);
+    return context_trap(context, trap);
+}
+
+static bool execute_syscall(struct context *context)
+{
+    struct x86_registers *registers = &context->cpu.registers;
+    if (!context_synchronise(context))
+        return false;
+    registers->gpr[RCX] = x86_next_address(context->stop.instruction);
+    registers->gpr[R11] = x86_rflags(registers);
+    return retire_and_trap(context, (struct trap){.kind = TRAP_SYSCALL});
+}
+
+static bool execute_exception(struct context *context)
+{
+    const struct x86_instruction *instruction = context->stop.instruction;
+    struct trap trap = {TRAP_EXCEPTION, .exception = instruction->exception,
+                        .reason = instruction->reason};
+    if (trap.exception == X86_BREAKPOINT || trap.exception == X86_DEBUG)
+        return retire_and_trap(context, trap);
+    return context_trap(context, trap);
+}
+
+static bool execute_cpuid(struct context *context)
+{
+    uint64_t *gpr = context->cpu.registers.gpr;
+    struct cpuid_result result = cpuid_query(&context->multicore->identity, context->number,
+                                             (uint32_t)gpr[RAX], (uint32_t)gpr[RCX]);
+    gpr[RAX] = result.eax;
+    gpr[RBX] = result.ebx;
+    gpr[RCX] = result.ecx;
+    gpr[RDX] = result.edx;
+    return retire_plainly(context);
+}
+
+static bool execute_rdtsc(struct context *context)
+{
+    struct multicore *multicore = context->multicore;
+    uint64_t *gpr = context->cpu.registers.gpr;
+    /* In fast-forward the contexts' clocks are a turn apart, yet time must not seem to go back. */
+    cycle_t time = max_u64(context->cpu.clock, multicore->untimed_clock);
+    if (!multicore->timed)
+        multicore->untimed_clock = time;
+    gpr[RAX] = (uint32_t)time;
+    gpr[RDX] = time >> 32;
+    if (context->stop.instruction->decoded.mnemonic == ZYDIS_MNEMONIC_RDTSCP)
+        gpr[RCX] = context->number;
+    return retire_plainly(context);
+}
+
+static bool (*const executors[FORM_COUNT])(struct context *context) = {
+    [FORM_EMULATED] = execute_emulated,     [FORM_EXCEPTION] = execute_exception,
+    [FORM_UNFRIENDLY] = execute_unfriendly, [FORM_SYSCALL] = execute_syscall,
+    [FORM_CPUID] = execute_cpuid,           [FORM_RDTSC] = execute_rdtsc,
+    [FORM_XBEGIN] = execute_xbegin,         [FORM_XEND] = execute_xend,
+    [FORM_XABORT] = execute_xabort,         [FORM_MARK] = execute_mark,
+};
+
+bool handle_special(struct context *context)
+{
+    context->cpu.had_effect = true;
+    if (context->cpu.clock >= context->cpu.horizon && !context->journal.completed)
+        return context_yield(context);
+    return executors[context->stop.instruction->form](context);
+}

@@ -1,0 +1,16 @@
+/* The host signals that a run answers: a request to stop, and the tick of the progress line. The
+ * handlers only set flags, which the main loop reads between events. */
+#pragma once
+
+#include <signal.h>
+#include <stdbool.h>
+
+struct host_signals {
+    volatile sig_atomic_t pending;     /* either of the others has been set */
+    volatile sig_atomic_t stop_signal; /* SIGINT, SIGTERM or SIGHUP, or 0 */
+    volatile sig_atomic_t progress_due;
+};
+
+/* A signal that the caller's shell ignores, as `nohup` does, stays ignored. */
+void host_signals_watch(struct host_signals *signals, bool with_progress);
+void host_signals_restore(void);

@@ -1,0 +1,72 @@
+#include "sim/region.h"
+
+static void set_measuring(struct region *region, bool measuring)
+{
+    struct multicore *multicore = region->multicore;
+    struct accounting *accounting = &region->accounting;
+    if (accounting->counting == measuring)
+        return;
+    multicore_abort_all(multicore);
+    multicore_set_timed(multicore, measuring || multicore->config->region.warm_caches);
+    struct totals totals = {os_now(multicore), multicore_instructions(multicore),
+                            multicore->counters};
+    if (measuring)
+        accounting_start(accounting, &totals);
+    else
+        accounting_stop(accounting, &totals);
+}
+
+static bool ignores_marks(const struct region *region)
+{
+    return region->multicore->config->region.mode == REGION_WHOLE;
+}
+
+static void start_following_marks(struct region *region)
+{
+    set_measuring(region, false);
+    if (!region->follows_marks)
+        region->accounting.statistics = (struct statistics){0};
+    region->follows_marks = true;
+}
+
+static void marked(struct region_listener *listener, bool begin)
+{
+    struct region *region = CONTAINER_OF(listener, struct region, listener);
+    if (ignores_marks(region))
+        return;
+    if (!region->follows_marks)
+        start_following_marks(region);
+    set_measuring(region, begin);
+}
+
+void region_program_loaded(void *listener, bool marks_region)
+{
+    struct region *region = listener;
+    if (marks_region && !ignores_marks(region)) {
+        region->multicore->between_region_marks = false;
+        start_following_marks(region);
+    }
+}
+
+void region_init(struct region *region, struct multicore *multicore)
+{
+    *region = (struct region){.listener = {marked}, .multicore = multicore};
+    accounting_init(&region->accounting, multicore->context_count);
+    observers_add(&multicore->observers, &region->accounting.observer);
+    multicore->region = &region->listener;
+    set_measuring(region, true);
+}
+
+void region_destroy(struct region *region)
+{
+    accounting_destroy(&region->accounting);
+}
+
+struct statistics region_finish(struct region *region)
+{
+    set_measuring(region, false);
+    struct statistics statistics = region->accounting.statistics;
+    statistics.unmeasured_instructions =
+        multicore_instructions(region->multicore) - statistics.instructions;
+    return statistics;
+}

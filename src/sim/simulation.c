@@ -1,0 +1,140 @@
+#include "sim/simulation.h"
+
+#include "base/alloc.h"
+#include "linux/process.h"
+#include "sim/host_signals.h"
+#include "sim/region.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <time.h>
+
+struct simulation {
+    const struct run_request *request;
+    struct multicore *multicore;
+    struct process *process;
+    struct region region;
+    struct host_signals signals;
+    struct os_timer end; /* at the cycle limit, or as soon as possible after a stop signal */
+    bool stopping;
+    double started;
+};
+
+static double host_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+static void halt(struct os_timer *timer)
+{
+    os_halt(CONTAINER_OF(timer, struct simulation, end)->multicore);
+}
+
+static void show_progress(const struct simulation *simulation)
+{
+    const struct accounting *accounting = &simulation->region.accounting;
+    struct progress progress = {
+        .host_seconds = host_seconds() - simulation->started,
+        .instructions = multicore_instructions(simulation->multicore),
+        .cycle = os_now(simulation->multicore),
+        .committed = accounting->statistics.transactions.committed,
+        .measuring = accounting->counting,
+    };
+    for (unsigned cause = 0; cause < ABORT_CAUSE_COUNT; cause++)
+        progress.aborted += accounting->statistics.aborts[cause];
+    simulation->request->show_progress(&progress);
+}
+
+static void answer_signals(struct simulation *simulation)
+{
+    struct host_signals *signals = &simulation->signals;
+    signals->pending = false;
+    if (signals->progress_due) {
+        signals->progress_due = false;
+        show_progress(simulation);
+    }
+    if (signals->stop_signal && !simulation->stopping) {
+        simulation->stopping = true;
+        os_timer_set(simulation->multicore, &simulation->end,
+                     multicore_safe_time(simulation->multicore));
+    }
+}
+
+static void describe_ending(const struct simulation *simulation, struct run_result *result)
+{
+    struct process_outcome outcome = process_outcome(simulation->process);
+    int stop_signal = simulation->signals.stop_signal;
+    result->explanation = outcome.explanation ? xstrdup(outcome.explanation) : NULL;
+    if (outcome.state == PROCESS_EXITED) {
+        result->ending = RUN_EXITED;
+        result->exit_code = outcome.code;
+    } else if (outcome.state == PROCESS_KILLED) {
+        result->ending = RUN_KILLED;
+        result->exit_code = STATUS_SIGNAL_BASE + outcome.code;
+    } else if (outcome.state == PROCESS_DEADLOCKED) {
+        result->ending = RUN_DEADLOCKED;
+        result->exit_code = STATUS_ERROR;
+    } else if (stop_signal) {
+        result->ending = RUN_INTERRUPTED;
+        result->exit_code = STATUS_SIGNAL_BASE + stop_signal;
+        result->explanation = xasprintf("stopped by SIG%s at cycle %" PRIu64,
+                                        sigabbrev_np(stop_signal), os_now(simulation->multicore));
+    } else if (simulation->multicore->halted) {
+        result->ending = RUN_CYCLE_LIMIT;
+        result->exit_code = STATUS_LIMIT_REACHED;
+        result->explanation = xasprintf("stopped at the limit of %" PRIu64 " cycles",
+                                        simulation->request->config->simulator.max_cycles);
+    } else {
+        fatal("the machine has no event left at cycle %" PRIu64 ", yet the program has not ended",
+              os_now(simulation->multicore));
+    }
+}
+
+static void run_to_end(struct simulation *simulation, struct run_result *result)
+{
+    cycle_t limit = simulation->request->config->simulator.max_cycles;
+    if (limit && limit < CYCLE_NEVER)
+        os_timer_set(simulation->multicore, &simulation->end, limit);
+    while (multicore_step(simulation->multicore))
+        if (simulation->signals.pending)
+            answer_signals(simulation);
+
+    *result = (struct run_result){0};
+    describe_ending(simulation, result);
+    result->statistics = region_finish(&simulation->region);
+    result->host_seconds = host_seconds() - simulation->started;
+}
+
+bool simulation_run(const struct run_request *request, struct run_result *result,
+                    struct error *error)
+{
+    if (!cpuid_check_host(cpuid_host_features(), error))
+        return false;
+    struct simulation simulation = {
+        .request = request, .end.fire = halt, .started = host_seconds()};
+    simulation.multicore = multicore_create(request->config);
+    region_init(&simulation.region, simulation.multicore);
+    host_signals_watch(&simulation.signals, request->show_progress != NULL);
+
+    struct process_options options = {
+        .config = request->config,
+        .path = request->path,
+        .argv = request->argv,
+        .envp = request->envp,
+        .stop_requested = &simulation.signals.stop_signal,
+        .program_loaded = region_program_loaded,
+        .listener = &simulation.region,
+    };
+    simulation.process = process_create(simulation.multicore, &options, error);
+    if (simulation.process) {
+        run_to_end(&simulation, result);
+        process_destroy(simulation.process);
+    }
+
+    host_signals_restore();
+    region_destroy(&simulation.region);
+    multicore_destroy(simulation.multicore);
+    return simulation.process != NULL;
+}
