@@ -19,7 +19,7 @@ HTMSIM_WERROR ?= OFF
 
 BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \
                    libelf-dev libjansson-dev libinih-dev
-TEST_PACKAGES   := libcmocka-dev sqlite3 xz-utils python3
+TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils python3
 BENCH_PACKAGES  := valgrind
 FORMAT_PACKAGES := clang-format
 LINT_PACKAGES   := $(FORMAT_PACKAGES) clang-tidy shellcheck libcmocka-dev

@@ -76,6 +76,7 @@ static bool simulate(const struct run *run, struct run_result *result, struct er
         .argv = run->guest.argv,
         .envp = run->guest.envp,
         .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
+        .hide_progress = progress_line_hide,
     };
     bool started = simulation_run(&request, result, error);
     progress_line_hide();

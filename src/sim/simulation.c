@@ -126,6 +126,7 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         .stop_requested = &simulation.signals.stop_signal,
         .program_loaded = region_program_loaded,
         .listener = &simulation.region,
+        .hide_progress = request->hide_progress,
     };
     simulation.process = process_create(simulation.multicore, &options, error);
     if (simulation.process) {

@@ -20,6 +20,8 @@ struct run_request {
     char *const *envp;
     /* Called a few times a second, unless it is NULL. */
     void (*show_progress)(const struct progress *progress);
+    /* Called before the guest uses what may be the terminal, unless it is NULL. */
+    void (*hide_progress)(void);
 };
 
 enum run_ending {

@@ -90,6 +90,8 @@ static bool is_unfriendly(const struct x86_instruction *instruction,
 /* Whether it names a segment or system register, in a way that the host must not be asked to. */
 static bool touches_system_state(const struct x86_instruction *instruction)
 {
+    if (instruction->decoded.mnemonic == ZYDIS_MNEMONIC_SYSCALL)
+        return false;
     if (instruction->decoded.meta.branch_type == ZYDIS_BRANCH_TYPE_FAR)
         return true;
     for (unsigned i = 0; i < instruction->decoded.operand_count; i++) {

@@ -1,0 +1,2 @@
+htmsim_test(event_queue)
+htmsim_test(map)

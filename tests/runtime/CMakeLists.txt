@@ -1,0 +1,10 @@
+htmsim_guest(runtime_sections SOURCES guests/sections.c OPTIONS -mrtm LIBRARIES htmrt)
+htmsim_guest(runtime_region SOURCES guests/region.c LIBRARIES htmrt)
+htmsim_guest(runtime_unmarked SOURCES guests/unmarked.c LIBRARIES htmrt)
+htmsim_guest(runtime_tmapi SOURCES guests/tmapi.c LIBRARIES htmrt-tmapi)
+
+htmsim_test(sections)
+htmsim_test(region)
+htmsim_test(tmapi)
+htmsim_test(linking)
+target_compile_definitions(test_runtime_linking PRIVATE CMAKE="${CMAKE_COMMAND}")
