@@ -1,7 +1,7 @@
 /* K-means clustering. Finding a point's nearest centre needs no transaction. Adding the point to
  * that cluster's running totals is a short one, and fewer clusters mean more conflicts.
  *
- * Coordinates are integers, so the result does not depend on the order of the additions. */
+ * Coordinates are whole numbers, so the result does not depend on the order of the additions. */
 #include "common/workload.h"
 
 #include <string.h>
@@ -14,7 +14,7 @@ enum {
 /* What one iteration has assigned to one cluster. */
 struct totals {
     LINE_ALIGNED uint64_t points;
-    uint64_t coordinates[];
+    double coordinates[];
 };
 
 struct kmeans {
@@ -53,7 +53,7 @@ static void make_input(struct kmeans *kmeans)
     kmeans->totals = allocate(kmeans->iterations * kmeans->clusters, sizeof(struct totals *));
     for (uint64_t i = 0; i < kmeans->iterations * kmeans->clusters; i++)
         kmeans->totals[i] =
-            allocate(1, offsetof(struct totals, coordinates) + dimensions * sizeof(uint64_t));
+            allocate(1, offsetof(struct totals, coordinates) + dimensions * sizeof(double));
 }
 
 static uint64_t nearest_cluster(const struct kmeans *kmeans, const int32_t *point)
@@ -92,7 +92,7 @@ static void move_centres(const struct kmeans *kmeans, uint64_t iteration)
             continue;
         int32_t *centre = &kmeans->centres[cluster * kmeans->dimensions];
         for (uint64_t d = 0; d < kmeans->dimensions; d++)
-            centre[d] = totals->coordinates[d] / totals->points;
+            centre[d] = (uint64_t)totals->coordinates[d] / totals->points;
     }
 }
 
@@ -127,7 +127,7 @@ static void verify_totals(const struct kmeans *kmeans)
             const struct totals *totals = totals_of(kmeans, iteration, cluster);
             points += totals->points;
             for (uint64_t d = 0; d < kmeans->dimensions; d++)
-                sum += totals->coordinates[d];
+                sum += (uint64_t)totals->coordinates[d];
         }
         verify(points == kmeans->points && sum == input_sum, "the clusters have lost a point");
     }

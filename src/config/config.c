@@ -55,6 +55,11 @@ static bool check_cache(const char *cache, uint64_t size, uint64_t ways, uint64_
                          "%s.size (%s) is not a whole number of sets: with %s.ways = %" PRIu64
                          " it must be a multiple of %" PRIu64 " bytes",
                          cache, format_size(size).text, cache, ways, set_bytes);
+    /* Otherwise the last line of one page could share its only way with the first of another. */
+    if (ways == 1 && size / set_bytes % 2 != 0)
+        return error_set(error, STATUS_ERROR,
+                         "%s.size (%s) must be an even number of lines when %s.ways = 1", cache,
+                         format_size(size).text, cache);
     return true;
 }
 

@@ -70,7 +70,7 @@ static void write_back(const struct step *step)
 {
     struct message *message = own_message(step, MESSAGE_WRITE_BACK);
     message->has_data = true;
-    send_to_directory_at(message, step->cache->number, step->cause.time);
+    send_to_directory_at(message, step->cache->number, step->cause.time + step->cache->latency);
 }
 
 static void put(const struct step *step)

@@ -109,7 +109,9 @@ void message_free(struct message *message);
 void send_to_cache(struct message *message, unsigned tile, unsigned cache, cycle_t delay);
 void send_to_directory(struct message *message, unsigned tile, cycle_t delay);
 
-/* For a cache whose core is ahead of the global clock: the message takes its turn at `time`. */
+/* For a cache whose core is ahead of the global clock: the message takes its turn at `time`.
+ * That must be later than the cache's own clock, or the turn would depend on how far ahead it is.
+ */
 void send_to_directory_at(struct message *message, unsigned cache, cycle_t time);
 
 /* Hands the message to the directory after `delay` cycles, without using the network. */

@@ -1,6 +1,7 @@
 #include "x86/instruction.h"
 
 #include "x86/classify.h"
+#include "x86/encoding.h"
 
 #include <htmrt/marks.h>
 #include <string.h>
@@ -15,6 +16,19 @@ void x86_decoder_init(struct x86_decoder *decoder, const struct x86_options *opt
     ZydisDecoderEnableMode(&decoder->zydis, ZYDIS_DECODER_MODE_CLDEMOTE, ZYAN_FALSE);
 }
 
+void x86_repair_operands(const ZydisDecodedInstruction *decoded, ZydisDecodedOperand *operands)
+{
+    if (!(decoded->attributes & ZYDIS_ATTRIB_HAS_SIB) ||
+        decoded->raw.modrm.mod != MOD_NO_DISPLACEMENT || decoded->raw.sib.base != SIB_NO_BASE)
+        return;
+    for (unsigned i = 0; i < decoded->operand_count_visible; i++) {
+        if (operands[i].type == ZYDIS_OPERAND_TYPE_MEMORY) {
+            operands[i].mem.base = ZYDIS_REGISTER_NONE;
+            operands[i].mem.disp.value = decoded->raw.disp.value;
+        }
+    }
+}
+
 bool x86_decode(const struct x86_decoder *decoder, unsigned mode, uint64_t address,
                 const uint8_t *bytes, size_t available, struct x86_instruction *instruction)
 {
@@ -23,6 +37,7 @@ bool x86_decode(const struct x86_decoder *decoder, unsigned mode, uint64_t addre
     if (status == ZYDIS_STATUS_NO_MORE_DATA)
         return false;
     if (ZYAN_SUCCESS(status)) {
+        x86_repair_operands(&instruction->decoded, instruction->operands);
         instruction->address = address;
         memcpy(instruction->bytes, bytes, instruction->decoded.length);
         x86_classify(instruction, mode, &decoder->options);

@@ -65,6 +65,9 @@ struct x86_decoder {
 
 void x86_decoder_init(struct x86_decoder *decoder, const struct x86_options *options);
 
+/* With 32-bit addresses, Zydis 4.0 takes the encoding for "no base register" to mean R13D. */
+void x86_repair_operands(const ZydisDecodedInstruction *decoded, ZydisDecodedOperand *operands);
+
 /* Returns false if the instruction runs past the `available` bytes. Bytes that are no instruction
  * decode as FORM_EXCEPTION. */
 bool x86_decode(const struct x86_decoder *decoder, unsigned mode, uint64_t address,

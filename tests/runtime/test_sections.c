@@ -10,7 +10,7 @@ enum {
     LONG_SECTION = 200000
 };
 
-static struct command play(const char *options, const char *scenario, const char *counter)
+static struct command play_sections(const char *options, const char *scenario, const char *counter)
 {
     struct command run = simulate("--max-cycles 200000000 %s -- " GUEST " %s", options, scenario);
     assert_status(&run, 0);
@@ -35,7 +35,7 @@ TEST(sections_are_atomic_and_nest_natively)
 
 TEST(sections_are_atomic_under_contention)
 {
-    struct command run = play("--cores 9", "contend 8", "1600\n");
+    struct command run = play_sections("--cores 9", "contend 8", "1600\n");
     assert_true(statistic(&run, "aborts.conflict") > 0);
     assert_int_equal(statistic(&run, "transactions.committed") +
                          statistic(&run, "transactions.irrevocable"),
@@ -46,28 +46,29 @@ TEST(sections_are_atomic_under_contention)
 /* With no timer to preempt it, a waiter that kept its core would shut out the lock's holder. */
 TEST(waiters_yield_when_threads_outnumber_cores)
 {
-    struct command run = play("--cores 2 --set os.timer_period=1000000000", "contend 8", "1600\n");
+    struct command run =
+        play_sections("--cores 2 --set os.timer_period=1000000000", "contend 8", "1600\n");
     assert_true(statistic(&run, "time.wait_for_retry") > 0);
     command_free(&run);
 }
 
 TEST(nested_sections_are_one_transaction)
 {
-    struct command run = play("", "nest 3", "1\n");
+    struct command run = play_sections("", "nest 3", "1\n");
     assert_sections(&run, 1, 1, 0);
     command_free(&run);
 }
 
 TEST(nesting_past_the_hardware_limit_takes_the_lock_once)
 {
-    struct command run = play("--set htm.nesting_limit=4", "nest 5", "1\n");
+    struct command run = play_sections("--set htm.nesting_limit=4", "nest 5", "1\n");
     assert_sections(&run, 1, 0, 1);
     command_free(&run);
 }
 
 TEST(lock_design_never_speculates)
 {
-    struct command run = play("--design lock", "contend 4", "800\n");
+    struct command run = play_sections("--design lock", "contend 4", "800\n");
     assert_sections(&run, 0, 0, 800);
     assert_true(statistic(&run, "time.has_lock") > 0);
     assert_int_equal(statistic(&run, "time.committed"), 0);
@@ -76,14 +77,15 @@ TEST(lock_design_never_speculates)
 
 TEST(attempts_stop_at_the_limit)
 {
-    struct command run = play("--set runtime.max_attempts=11", "abort-as-if-lock-held", "1\n");
+    struct command run =
+        play_sections("--set runtime.max_attempts=11", "abort-as-if-lock-held", "1\n");
     assert_sections(&run, 11, 0, 1);
     command_free(&run);
 }
 
 TEST(abort_without_the_retry_bit_goes_straight_to_the_lock)
 {
-    struct command run = play("", "abort-with-other-code", "1\n");
+    struct command run = play_sections("", "abort-with-other-code", "1\n");
     assert_sections(&run, 1, 0, 1);
     assert_int_equal(statistic(&run, "aborts.explicit"), 1);
     command_free(&run);
@@ -92,7 +94,7 @@ TEST(abort_without_the_retry_bit_goes_straight_to_the_lock)
 /* Listing 1 as printed would take the lock here. */
 TEST(section_that_finds_the_lock_held_waits_and_speculates_again)
 {
-    struct command run = play("", "find-lock-held", "2\n");
+    struct command run = play_sections("", "find-lock-held", "2\n");
     assert_sections(&run, 3, 1, 1);
     assert_int_equal(statistic(&run, "aborts.syscall"), 1);
     assert_int_equal(statistic(&run, "aborts.fallback_lock"), 1);
@@ -102,14 +104,14 @@ TEST(section_that_finds_the_lock_held_waits_and_speculates_again)
 
 TEST(finding_the_lock_held_counts_as_an_attempt)
 {
-    struct command run = play("--set runtime.max_attempts=1", "find-lock-held", "2\n");
+    struct command run = play_sections("--set runtime.max_attempts=1", "find-lock-held", "2\n");
     assert_sections(&run, 2, 0, 2);
     command_free(&run);
 }
 
 TEST(taking_the_lock_aborts_running_transactions)
 {
-    struct command run = play("", "lose-to-lock", "2\n");
+    struct command run = play_sections("", "lose-to-lock", "2\n");
     assert_sections(&run, 3, 1, 1);
     assert_int_equal(statistic(&run, "aborts.fallback_lock"), 1);
     assert_int_equal(statistic(&run, "aborts.conflict"), 0);
@@ -120,7 +122,7 @@ TEST(taking_the_lock_aborts_running_transactions)
 
 TEST(one_thread_waits_about_as_long_as_the_other_holds_the_lock)
 {
-    struct command run = play("", "find-lock-held", "2\n");
+    struct command run = play_sections("", "find-lock-held", "2\n");
     int64_t held = statistic(&run, "time.has_lock");
     assert_true(held >= LONG_SECTION);
     assert_in_range(statistic(&run, "time.wait_for_retry"), held * 95 / 100, held * 105 / 100);
@@ -130,8 +132,8 @@ TEST(one_thread_waits_about_as_long_as_the_other_holds_the_lock)
 
 TEST(waiting_for_the_holders_page_faults_is_counted_apart)
 {
-    struct command run = play("--set os.page_fault_cycles=10000 --set os.page_clear_cycles=0",
-                              "find-lock-held 5", "2\n");
+    struct command run = play_sections(
+        "--set os.page_fault_cycles=10000 --set os.page_clear_cycles=0", "find-lock-held 5", "2\n");
     assert_in_range(statistic(&run, "time.wait_for_retry_page_fault"), 49000, 51000);
     command_free(&run);
 }

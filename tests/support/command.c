@@ -111,3 +111,25 @@ void command_free(struct command *command)
     free(command->err);
     json_decref(command->stats);
 }
+
+const struct command *play(const char *guest, const char *scenario, const char *options)
+{
+    static struct command last;
+    command_free(&last);
+    last =
+        simulate("--max-cycles 2000000000 %s -- '" GUEST_DIR "/%s' %s", options, guest, scenario);
+    if (last.status != 0)
+        fail_msg("%s %s (%s): exit status %d\n%s", guest, scenario, options, last.status, last.err);
+    return &last;
+}
+
+char *simulated_result(const struct command *command)
+{
+    json_t *copy = json_copy(command->stats);
+    json_object_del(copy, "config");
+    json_object_del(copy, "host");
+    char *text = json_dumps(copy, JSON_COMPACT);
+    json_decref(copy);
+    assert_non_null(text);
+    return text;
+}

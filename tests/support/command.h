@@ -27,3 +27,10 @@ void assert_status(const struct command *command, int status);
 int64_t statistic(const struct command *command, const char *path);
 
 void command_free(struct command *command);
+
+/* Plays a scenario of a guest (see scenario.h), and fails the test unless its expectations held.
+ * The result is freed by the next call. */
+const struct command *play(const char *guest, const char *scenario, const char *options);
+
+/* The statistics as text, without the settings and the host's figures. The caller frees it. */
+char *simulated_result(const struct command *command);

@@ -2,6 +2,7 @@
 #include "support/command.h"
 #include "support/test.h"
 
+#include <signal.h>
 #include <stdbool.h>
 #include <stdlib.h>
 
@@ -68,13 +69,15 @@ static void can_leave_its_region_empty(const char *workload)
 static void notices_lost_updates(const char *workload)
 {
     struct command run = simulate("-- '" GUEST_DIR "/unprotected-%s' --scale 0.25", workload);
-    assert_status(&run, 1);
-    assert_contains(run.err, "wrong result: ");
+    /* A linked structure may break before it is checked. */
+    if (run.status != 128 + SIGSEGV) {
+        assert_status(&run, 1);
+        assert_contains(run.err, "wrong result: ");
+    }
     assert_string_equal(run.out, "");
     command_free(&run);
 }
 
-/* The statistics as text, without the parts that may differ. */
 static char *result_with(const char *workload, bool run_ahead, bool park_spins)
 {
     struct command run = simulate("--set simulator.run_ahead=%d --set simulator.park_spins=%d "
@@ -82,9 +85,7 @@ static char *result_with(const char *workload, bool run_ahead, bool park_spins)
                                   run_ahead, park_spins, workload);
     assert_status(&run, 0);
     assert_true(sections(&run) > 0);
-    json_object_del(run.stats, "config");
-    json_object_del(run.stats, "host");
-    char *result = json_dumps(run.stats, JSON_COMPACT);
+    char *result = simulated_result(&run);
     command_free(&run);
     return result;
 }

@@ -1,6 +1,6 @@
 #include "x86/generator.h"
 
-#include "base/common.h"
+#include "x86/instruction.h"
 
 #include <string.h>
 
@@ -88,7 +88,9 @@ static bool is_left_out(const struct candidate *candidate)
         if (candidate->operands[i].type == ZYDIS_OPERAND_TYPE_REGISTER &&
             ZydisRegisterGetClass(candidate->operands[i].reg.value) == ZYDIS_REGCLASS_SEGMENT)
             return true;
-    return IS_ONE_OF(decoded->meta.isa_set, ZYDIS_ISA_SET_FXSAVE, ZYDIS_ISA_SET_FXSAVE64) ||
+    /* The register form of `prefetchw` is a no-op on Intel, and invalid on AMD. */
+    return (decoded->mnemonic == ZYDIS_MNEMONIC_NOP && decoded->opcode == 0x0d) ||
+           IS_ONE_OF(decoded->meta.isa_set, ZYDIS_ISA_SET_FXSAVE, ZYDIS_ISA_SET_FXSAVE64) ||
            IS_ONE_OF(decoded->mnemonic, ZYDIS_MNEMONIC_CPUID, ZYDIS_MNEMONIC_FNSTENV,
                      ZYDIS_MNEMONIC_FNSAVE, ZYDIS_MNEMONIC_FLDENV, ZYDIS_MNEMONIC_FRSTOR,
                      ZYDIS_MNEMONIC_LDMXCSR, ZYDIS_MNEMONIC_VLDMXCSR, ZYDIS_MNEMONIC_POPF,
@@ -106,6 +108,7 @@ static bool roll_instruction(struct writer *writer, struct candidate *candidate)
                                              candidate->operands)) ||
         !is_plain_v3(&candidate->decoded) || is_left_out(candidate))
         return false;
+    x86_repair_operands(&candidate->decoded, candidate->operands);
     const ZydisAccessedFlags *flags = candidate->decoded.cpu_flags;
     return !(flags && flags->tested & writer->test_case->undefined_flags) &&
            aim_operands(candidate);

@@ -12,6 +12,7 @@
 #define SECTIONS 200
 
 static volatile long counter;
+static pthread_barrier_t start;
 
 static int print_lines(char **lines)
 {
@@ -22,6 +23,7 @@ static int print_lines(char **lines)
 
 static void *count(void *argument)
 {
+    pthread_barrier_wait(&start);
     for (int i = 0; i < SECTIONS; i++) {
         htm_begin();
         counter++;
@@ -33,6 +35,7 @@ static void *count(void *argument)
 static int contend(void)
 {
     pthread_t threads[THREADS];
+    pthread_barrier_init(&start, NULL, THREADS);
     for (int i = 0; i < THREADS; i++)
         pthread_create(&threads[i], NULL, count, NULL);
     for (int i = 0; i < THREADS; i++)

@@ -1,0 +1,62 @@
+/* Prints the cycles that some code takes, by `rdtsc`, once its instructions are in the cache. */
+#include "support/scenario.h"
+
+/* Aligned, so that the code is in one line and no fetch falls within the measurement. */
+#define CYCLES_OF(text, pointer)                                                                   \
+    ({                                                                                             \
+        uint32_t start, stop;                                                                      \
+        __asm__ volatile(".balign 64; rdtsc; mov %%eax, %0;" text "; rdtsc"                        \
+                         : "=&S"(start), "=&a"(stop)                                               \
+                         : "D"(pointer)                                                            \
+                         : "rcx", "rdx", "memory", "cc");                                          \
+        stop - start - 2;                                                                          \
+    })
+
+static struct line data;
+
+__attribute__((noinline)) static unsigned load(const volatile void *address)
+{
+    return CYCLES_OF("mov (%%rdi), %%rcx", address);
+}
+
+static void loop(void)
+{
+    printf("%u", CYCLES_OF("mov $100, %%ecx; 1: dec %%ecx; jnz 1b", NULL));
+}
+
+static void hit(void)
+{
+    load(&data);
+    printf("%u", load(&data));
+}
+
+static void empty_transaction(void)
+{
+    printf("%u", CYCLES_OF("xbegin 1f; xend; 1:", NULL));
+}
+
+static void explicit_abort(void)
+{
+    printf("%u", CYCLES_OF("xbegin 1f; xabort $0; 1:", NULL));
+}
+
+static void misses(void)
+{
+    htm_roi_end();
+    struct line *lines = touched_lines(1024);
+    htm_roi_begin();
+    unsigned from_memory = load(&lines[0]);
+    for (int i = 1; i <= 8; i++)
+        load(&lines[(size_t)64 * i]);
+    for (volatile int wait = 0; wait < 100; wait++) {
+    }
+    printf("%u %u", from_memory, load(&lines[0]));
+}
+
+static void first_touch(void)
+{
+    printf("%u", load(fresh_pages(4096)));
+}
+
+SCENARIOS(SCENARIO(loop), SCENARIO(hit), SCENARIO(empty_transaction), SCENARIO(explicit_abort),
+          SCENARIO(misses), SCENARIO(first_touch))
