@@ -1,3 +1,9 @@
+# The hot paths cross every layer.
+include(CheckIPOSupported)
+check_ipo_supported(RESULT has_ipo LANGUAGES C)
+option(HTMSIM_LTO "Optimise across files" ${has_ipo})
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION ${HTMSIM_LTO})
+
 # Each folder is one library. It lists the layers that it may use.
 function(htmsim_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.c ${name}/*.S)

@@ -44,7 +44,7 @@ static uint8_t *access_holding(struct context *context, uint64_t address, bool w
         return NULL;
     }
     bool page_writable = page->rights & PAGE_WRITE;
-    if (context->cpu.mode == 0) {
+    if (x86_checks_pages(context->cpu.mode, write)) {
         uint8_t *bytes = physical_bytes(&multicore->hierarchy.physical, physical_address(page, 0));
         permit_page(multicore, address, bytes, page_writable);
         return bytes + address % PAGE_BYTES;

@@ -107,6 +107,7 @@ void multicore_set_timed(struct multicore *multicore, bool timed)
     FOR_EACH_CONTEXT (context, multicore) {
         context_forget_stop(context);
         context->cpu.mode = timed ? X86_TIMED : 0;
+        context->transaction.in_place = !timed;
         /* A context that has had its fast-forward turn must not start the region late. */
         if (timed && context->activity == CONTEXT_RUNNING) {
             context->cpu.clock = multicore->events.now;

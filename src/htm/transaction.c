@@ -29,7 +29,7 @@ static void settle(struct transaction *transaction, bool commit)
         if (!entry->value)
             continue;
         remaining--;
-        if (commit)
+        if (commit != transaction->in_place)
             memcpy(shared_bytes(transaction, entry->key), (const void *)entry->value, LINE_BYTES);
         struct l1_line *way = l1_find(transaction->cache, entry->key);
         if (way && way->speculative && !commit)
@@ -60,14 +60,14 @@ uint8_t *transaction_access(struct transaction *transaction, line_t line, struct
         return shared_bytes(transaction, line);
     }
 
+    uint8_t *shared = shared_bytes(transaction, line);
     uint8_t *copy = footprint_read(&transaction->footprint, line);
-    if (copy)
-        return copy;
-    if (!write)
-        return shared_bytes(transaction, line);
-    if (way)
-        l1_store_speculatively(transaction->cache, way, time);
-    return footprint_write(&transaction->footprint, line, shared_bytes(transaction, line));
+    if (write && !copy) {
+        if (way)
+            l1_store_speculatively(transaction->cache, way, time);
+        copy = footprint_write(&transaction->footprint, line, shared);
+    }
+    return copy && !transaction->in_place ? copy : shared;
 }
 
 bool transaction_miss(struct transaction *transaction, line_t line, bool write)

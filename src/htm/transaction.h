@@ -41,6 +41,7 @@ struct transaction {
     struct l1_guard guard;
     unsigned context;
     unsigned depth; /* 0 outside a transaction */
+    bool in_place; /* for fast-forward: stores go to memory, and the copies hold the old values */
     struct footprint footprint;
 };
 

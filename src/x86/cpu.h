@@ -28,7 +28,13 @@ struct x86_permit {
 #define X86_FETCH_ENTRIES 1024
 #define X86_PAGE_ENTRIES  (1 << 20)
 
-/* Data accesses use these, in every mode but plain fast-forward. */
+/* In fast-forward a transaction runs alone and in place, so only its stores need watching. */
+static inline bool x86_checks_pages(unsigned mode, bool write)
+{
+    return mode == 0 || (mode == X86_TRANSACTIONAL && !write);
+}
+
+/* Data accesses use these, unless they check pages. */
 struct x86_line_entry {
     struct x86_permit plain;
     struct x86_permit transactional;
@@ -43,7 +49,7 @@ struct x86_fetch_entry {
     void *owner;
 };
 
-/* Plain fast-forward uses these, from one table that all contexts share. */
+/* Accesses that check pages use these, from one table that all contexts share. */
 struct x86_page_entry {
     struct x86_permit permit;
 } __attribute__((aligned(32)));

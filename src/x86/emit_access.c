@@ -114,7 +114,7 @@ void emit_access(struct translator *translator, struct guest_address address, un
     protect_flags(translator, translator->item->live_flags);
     translator->flags_in_host = false;
     emit_address(translator, address);
-    if (translator->block->mode == 0)
+    if (x86_checks_pages(translator->block->mode, write))
         emit_page_lookup(translator, size, write);
     else
         emit_line_lookup(translator, address, size, write);

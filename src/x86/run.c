@@ -26,7 +26,7 @@ static uint64_t accessed_address(const struct x86_cpu *cpu, bool write)
 {
     uint64_t entry = cpu->scratch[1];
     const struct x86_permit *permit;
-    if (cpu->mode == 0)
+    if (x86_checks_pages(cpu->mode, write))
         permit = &cpu->code->tables->pages[entry / sizeof(struct x86_page_entry)].permit;
     else if (cpu->mode & X86_TRANSACTIONAL)
         permit = &cpu->lines[entry / sizeof(struct x86_line_entry)].transactional;

@@ -170,6 +170,7 @@ TEST(impossible_machines_are_refused)
     assert_refused("l1i.size=512", "l1i.size (512) is too small: an L1 needs two sets");
     assert_refused("l2.size=15KiB", "each bank needs a set, which with l2.ways = 16 takes 16KiB");
     assert_refused("l2.size=1000000", "l2.size (1000000) is not a whole number of sets");
+    assert_refused("l1d.size=192;l1d.ways=1", "l1d.size (192) must be an even number of lines");
     assert_refused("l2.banks=17", "l2.banks (17) must be at most machine.cores (16)");
     assert_refused("network.columns=4;machine.cores=2", "network.columns (4) must be at most");
     assert_refused("os.timer_period=6000", "os.timer_period (6000) must be more than");
