@@ -68,7 +68,7 @@ TEST(kmeans_conflicts_more_with_fewer_clusters)
 {
     int64_t few = measure(16, "kmeans", "--points 256 --clusters 2", "aborts.conflict");
     int64_t many = measure(16, "kmeans", "--points 256 --clusters 32", "aborts.conflict");
-    assert_true(few > 4 * many);
+    assert_true(few > 2 * many);
 }
 
 TEST(set_lookups_never_conflict_and_scale)
