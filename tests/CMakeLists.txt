@@ -1,5 +1,10 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+include(sanitized.cmake)
+htmsim_sanitize(htmsim)
+set_target_properties(htmsim_sanitized PROPERTIES
+  OUTPUT_NAME htmsim-sanitized RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
 file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
 add_library(test_support STATIC ${support_sources})
 target_include_directories(test_support PUBLIC .)
@@ -7,18 +12,26 @@ target_link_libraries(test_support PUBLIC htmsim_base PkgConfig::CMOCKA PkgConfi
 target_compile_definitions(test_support PUBLIC
   SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   BUILD_DIR="${PROJECT_BINARY_DIR}"
-  HTMSIM="${PROJECT_BINARY_DIR}/bin/htmsim"
   GUEST_DIR="${PROJECT_BINARY_DIR}/tests/guests")
 
-# htmsim_test(NAME [SOURCES file...] [LIBRARIES target...])
-# Builds test_NAME.c of the current folder, and registers it as FOLDER.NAME.
+# htmsim_test(NAME [SANITIZED | ONLY_SANITIZED] [SOURCES file...] [LIBRARIES target...])
+# Builds test_NAME.c of the current folder, and registers it as FOLDER.NAME. If it links a layer, or
+# says SANITIZED, a copy with ASan and UBSan is FOLDER.NAME.sanitized, whose HTMSIM is sanitized too.
 function(htmsim_test name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "SANITIZED;ONLY_SANITIZED" "" "SOURCES;LIBRARIES" ${ARGN})
   get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
-  add_executable(test_${folder}_${name} test_${name}.c ${ARG_SOURCES})
-  target_link_libraries(test_${folder}_${name} PRIVATE test_support ${ARG_LIBRARIES})
-  add_test(NAME ${folder}.${name} COMMAND test_${folder}_${name})
-  set_tests_properties(${folder}.${name} PROPERTIES TIMEOUT 240)
+  set(target test_${folder}_${name})
+  add_executable(${target} test_${name}.c ${ARG_SOURCES})
+  target_link_libraries(${target} PRIVATE test_support ${ARG_LIBRARIES})
+  if(NOT ARG_ONLY_SANITIZED)
+    add_test(NAME ${folder}.${name} COMMAND ${target})
+    set_tests_properties(${folder}.${name} PROPERTIES TIMEOUT 240)
+  endif()
+  if(ARG_SANITIZED OR ARG_ONLY_SANITIZED OR ARG_LIBRARIES MATCHES "(^|;)htmsim_")
+    htmsim_sanitize(${target})
+    add_test(NAME ${folder}.${name}.sanitized COMMAND ${target}_sanitized)
+    set_tests_properties(${folder}.${name}.sanitized PROPERTIES TIMEOUT 240)
+  endif()
 endfunction()
 
 # htmsim_guest(NAME [SOURCES file...] [OPTIONS flag...] [LIBRARIES target...])

@@ -1,2 +1,2 @@
-htmsim_test(event_queue)
-htmsim_test(map)
+htmsim_test(event_queue LIBRARIES htmsim_base)
+htmsim_test(map LIBRARIES htmsim_base)

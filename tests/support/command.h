@@ -4,6 +4,12 @@
 #include <jansson.h>
 #include <stdint.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#define HTMSIM BUILD_DIR "/bin/htmsim-sanitized"
+#else
+#define HTMSIM BUILD_DIR "/bin/htmsim"
+#endif
+
 struct command {
     int status;    /* the exit status, or 128 plus the fatal signal */
     char *out;     /* standard output */
