@@ -25,7 +25,7 @@ static int64_t sys_gettid(struct call *call)
 
 static int64_t get_process_group(struct call *call)
 {
-    return thread_named_by(call, call->arg[0]) ? PROCESS_ID : -ESRCH;
+    return names_this_process(call, call->arg[0]) ? PROCESS_ID : -ESRCH;
 }
 
 static int64_t sys_getuid(UNUSED struct call *call)

@@ -71,7 +71,7 @@ static int64_t sys_setrlimit(struct call *call)
 
 static int64_t sys_prlimit64(struct call *call)
 {
-    if (!thread_named_by(call, call->arg[0]))
+    if (!names_this_process(call, call->arg[0]))
         return -ESRCH;
     return exchange_limit(call, call->arg[1], call->arg[2], call->arg[3]);
 }

@@ -20,6 +20,7 @@ static const struct syscall_entry *const tables[] = {
 
 void syscall_table_init(struct syscall_table *table)
 {
+    table->caller = PROCESS_ID;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct syscall_entry *entry = tables[i]; entry->name; entry++) {
             assert(entry->number < SYSCALL_LIMIT && !table->entries[entry->number]);
@@ -55,6 +56,7 @@ static int64_t run_handler(struct call *call)
         return call->entry->answer;
 
     int64_t result;
+    call->process->syscalls.caller = thread_id(call->thread);
     do {
         readiness_forget(call->thread);
         result = call->entry->handler(call);
@@ -75,6 +77,7 @@ static void store_result(struct thread *thread, int64_t result)
     struct x86_registers *registers = thread_registers(thread);
 
     readiness_forget(thread);
+    call_release_file(&thread->call);
     if (result == CALL_INTERRUPTED || result == CALL_RESTARTABLE || result == CALL_ALWAYS_RESTART) {
         if (restarts(thread, result))
             registers->rip -= SYSCALL_INSTRUCTION_BYTES; /* RAX still holds the number */

@@ -13,6 +13,7 @@
 #include <errno.h>
 #include <sys/syscall.h>
 
+struct open_file;
 struct process;
 struct thread;
 
@@ -24,6 +25,7 @@ struct call {
     bool retried;      /* the handler has run before for this call */
     cycle_t deadline;  /* CYCLE_NEVER unless the handler sets it */
     uint64_t progress; /* for the handler's own use; starts at 0 */
+    struct open_file *held_file;
 };
 
 /* Results that are for the kernel, and never reach the guest. They lie above every errno. */
@@ -80,6 +82,7 @@ extern const struct syscall_entry advice_syscalls[], clock_syscalls[], control_s
 
 struct syscall_table {
     const struct syscall_entry *entries[SYSCALL_LIMIT];
+    int caller;        /* the id of the thread whose handler is running, or last ran */
     struct map warned; /* the numbers that the user has been warned about */
 };
 

@@ -3,3 +3,21 @@ htmsim_guest(accounts_gnu_tm SOURCES guests/accounts.c OPTIONS -fgnu-tm -DWITH_G
 # clang-tidy would refuse the option.
 set_target_properties(guest_accounts_gnu_tm PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 htmsim_test(programs)
+
+# Static, since loading the C library would take longer than most scenarios.
+foreach(guest clocks execve files memory pipes signals threads)
+  htmsim_guest(linux_${guest} SOURCES guests/${guest}.c OPTIONS -static LIBRARIES htmrt)
+endforeach()
+htmsim_test(calls ONLY_SANITIZED)
+
+htmsim_guest(linux_simulated SOURCES guests/simulated.c OPTIONS -static -mrtm LIBRARIES htmrt)
+htmsim_test(simulated ONLY_SANITIZED LIBRARIES cli_test_support)
+
+htmsim_guest(linux_endings SOURCES guests/endings.c OPTIONS -O1 LIBRARIES htmrt)
+htmsim_test(diagnosis ONLY_SANITIZED)
+
+htmsim_guest(hello_static SOURCES guests/hello.c OPTIONS -static)
+htmsim_guest(hello_static_pie SOURCES guests/hello.c OPTIONS -fPIE -static-pie)
+htmsim_guest(hello_dynamic SOURCES guests/hello.c OPTIONS -fno-PIE -no-pie)
+htmsim_guest(hello_pie SOURCES guests/hello.c OPTIONS -fPIE -pie)
+htmsim_test(loader ONLY_SANITIZED LIBRARIES cli_test_support)

@@ -1,5 +1,5 @@
 /* For guest programs that are a list of scenarios: `GUEST NAME` plays one, and exits with 0 if all
- * its expectations held. The measured region is the scenario alone. */
+ * its expectations held. The measured region is the scenario alone. `GUEST --list` names them. */
 #pragma once
 
 #include <htmrt/htmrt.h>
@@ -134,6 +134,11 @@ static inline void play_actors(void (*const *acts)(void), unsigned count)
 
 static inline int play_scenario(const struct scenario *scenarios, size_t count, const char *name)
 {
+    if (name && strcmp(name, "--list") == 0) {
+        for (size_t i = 0; i < count; i++)
+            puts(scenarios[i].name);
+        return 0;
+    }
     for (size_t i = 0; name && i < count; i++) {
         if (strcmp(scenarios[i].name, name) == 0) {
             /* So that no transaction meets a first touch that its scenario did not plan. */

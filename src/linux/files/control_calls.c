@@ -50,6 +50,12 @@ static int64_t test_lock(struct call *call, const struct open_file *file, int co
     return guest_reply(call, call->arg[2], &lock, sizeof lock);
 }
 
+static int64_t wait_for_lock(struct call *call)
+{
+    call_hold_file(call);
+    return call_wait(call, WAIT_HOST, 0, CALL_RESTARTABLE);
+}
+
 static int64_t set_lock(struct call *call, const struct open_file *file, int command, bool waits)
 {
     struct flock lock;
@@ -58,7 +64,7 @@ static int64_t set_lock(struct call *call, const struct open_file *file, int com
         return -EFAULT;
     int64_t result = host_result(fcntl(file->host_fd, command, &lock));
     bool taken = result == -EAGAIN || result == -EACCES;
-    return taken && waits ? call_wait(call, WAIT_HOST, 0, CALL_RESTARTABLE) : result;
+    return taken && waits ? wait_for_lock(call) : result;
 }
 
 static int64_t sys_fcntl(struct call *call)
@@ -107,7 +113,7 @@ static int64_t sys_flock(struct call *call)
 
     int64_t result = file ? host_result(flock(file->host_fd, operation | LOCK_NB)) : -EBADF;
     if (result == -EWOULDBLOCK && !(operation & LOCK_NB))
-        return call_wait(call, WAIT_HOST, 0, CALL_RESTARTABLE);
+        return wait_for_lock(call);
     return result;
 }
 

@@ -70,8 +70,19 @@ static void set_descriptor(struct files *files, int descriptor, struct open_file
     files->table[descriptor] = (struct descriptor){file, flags & O_CLOEXEC};
 }
 
+/* Each of the guest's files takes a host descriptor, and the guest has a limit of its own. */
+static void raise_host_limit(void)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
 bool files_init(struct files *files, struct error *error)
 {
+    raise_host_limit();
     files->buffer = xcalloc(1, FILE_BUFFER_BYTES);
     files->umask = umask(0);
     umask(files->umask);
@@ -120,7 +131,21 @@ struct open_file *descriptor_file(const struct files *files, int descriptor)
 
 struct open_file *call_file(const struct call *call, int argument)
 {
+    if (argument == 0 && call->held_file)
+        return call->held_file;
     return descriptor_file(&call->process->files, (int)call->arg[argument]);
+}
+
+void call_hold_file(struct call *call)
+{
+    if (!call->held_file)
+        call->held_file = file_retain(call_file(call, 0));
+}
+
+void call_release_file(struct call *call)
+{
+    file_release(call->held_file);
+    call->held_file = NULL;
 }
 
 int descriptor_add(struct process *process, struct open_file *file, int lowest, int flags)
@@ -168,7 +193,7 @@ int descriptor_adopt_pair(struct call *call, const int host_fds[2], int flags, u
 
 char *host_fd_path(int host_fd, char path[PATH_MAX])
 {
-    snprintf(path, PATH_MAX, "/proc/self/fd/%d", host_fd);
+    snprintf(path, PATH_MAX, HOST_FD_DIRECTORY "%d", host_fd);
     return path;
 }
 

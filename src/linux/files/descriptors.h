@@ -61,6 +61,11 @@ struct open_file *descriptor_file(const struct files *files, int descriptor);
 /* The file of a call's argument, or NULL. */
 struct open_file *call_file(const struct call *call, int argument);
 
+/* For a call that is about to wait on its first argument. Until it ends, that stays the same file,
+ * even if another thread closes the descriptor. */
+void call_hold_file(struct call *call);
+void call_release_file(struct call *call);
+
 /* Hands a reference to the lowest free descriptor from `lowest` up, and returns that. If there is
  * none, it drops the reference and returns -EMFILE. `flags` may have O_CLOEXEC. */
 int descriptor_add(struct process *process, struct open_file *file, int lowest, int flags);
@@ -77,6 +82,8 @@ int descriptor_adopt(struct process *process, int host_fd, int flags, enum file_
 
 /* Likewise for both ends of a pipe or a socket pair, whose numbers it writes at `address`. */
 int descriptor_adopt_pair(struct call *call, const int host_fds[2], int flags, uint64_t address);
+
+#define HOST_FD_DIRECTORY "/proc/self/fd/"
 
 /* A host path that leads to whatever the descriptor has open. Returns `path`. */
 char *host_fd_path(int host_fd, char path[PATH_MAX]);

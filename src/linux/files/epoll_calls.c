@@ -54,6 +54,7 @@ static int64_t collect_events(struct call *call)
     if (count > 0)
         return guest_write(call->thread, call->arg[1], events, count * sizeof *events) ? count
                                                                                        : -EFAULT;
+    call_hold_file(call);
     readiness_watch(call->thread, set, POLLIN);
     return readiness_wait(call, 0, CALL_INTERRUPTED);
 }

@@ -78,14 +78,32 @@ static int read_address(struct call *call, uint64_t from, uint32_t length,
     return address->bytes.ss_family == AF_UNIX ? resolve_unix_name(call, address) : 0;
 }
 
+/* A relative name was bound below the host's link to a directory, which is not the guest's to see.
+ */
+static void restore_relative_name(struct socket_address *address)
+{
+    const size_t start = offsetof(struct sockaddr_un, sun_path), link = strlen(HOST_FD_DIRECTORY);
+    char *name = (char *)&address->bytes + start;
+
+    if (address->length <= start + link || address->bytes.ss_family != AF_UNIX ||
+        memcmp(name, HOST_FD_DIRECTORY, link) != 0)
+        return;
+    const char *slash = memchr(name + link, '/', address->length - start - link);
+    if (slash) {
+        address->length -= slash + 1 - name;
+        memmove(name, slash + 1, address->length - start);
+    }
+}
+
 /* Writes as much of the address as there is room for, and then its whole length. */
 static int64_t write_address(struct call *call, uint64_t to, uint64_t length_address,
-                             const struct socket_address *address)
+                             struct socket_address *address)
 {
     socklen_t room;
 
     if (!to)
         return 0;
+    restore_relative_name(address);
     if (!guest_read(call->thread, length_address, &room, sizeof room) ||
         !guest_write(call->thread, to, &address->bytes, min_u64(room, address->length)))
         return -EFAULT;

@@ -1,6 +1,7 @@
 #include "linux/files/transfer.h"
 
 #include "linux/memory/guest.h"
+#include "linux/pseudo/pseudo.h"
 #include "linux/state.h"
 
 #include <fcntl.h>
@@ -157,6 +158,7 @@ int64_t transfer_wait(struct call *call, struct open_file *file, short event)
                    &size);
     if (timerisset(&timeout))
         call_set_timeout(call, timeval_to_timespec(timeout), NULL);
+    call_hold_file(call);
     readiness_watch(call->thread, file, event);
     return readiness_wait(call, -EAGAIN,
                           timerisset(&timeout) ? CALL_INTERRUPTED : CALL_RESTARTABLE);
@@ -210,6 +212,8 @@ int64_t transfer_out(struct transfer *transfer, struct call *call)
 
     if (file->access_mode == O_RDONLY)
         return -EBADF;
+    if (file->pseudo_path && transfer->length > 0)
+        return pseudo_write(call, file, transfer->buffers[0].address, transfer->buffers[0].length);
     if (!keep_accessible_part(transfer, call, PROT_ANY))
         return after_refusal(transfer, call, -EFAULT, POLLOUT);
 

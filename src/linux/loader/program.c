@@ -203,7 +203,7 @@ bool program_start(struct thread *thread, struct program *program, struct error 
     x86_reset(thread_registers(thread));
     thread_registers(thread)->rip = first->bias + first->header.e_entry;
     thread_registers(thread)->gpr[RSP] = running->stack_start;
-    strncpy(thread->name, basename(program->name), sizeof thread->name - 1);
+    thread_set_name(thread, basename(program->name));
     if (process->options.program_loaded)
         process->options.program_loaded(process->options.listener,
                                         program->executable.marks_region);

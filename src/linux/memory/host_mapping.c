@@ -2,19 +2,16 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <setjmp.h>
+#include <linux/futex.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
-
-/* Set during a probe. A signal handler has no other way to be told. */
-static sigjmp_buf *volatile probe_escape;
+#include <sys/syscall.h>
+#include <unistd.h>
 
 static void on_bus_error(int number, siginfo_t *info, UNUSED void *context)
 {
     if (info->si_code == BUS_ADRERR) {
-        if (probe_escape)
-            siglongjmp(*probe_escape, 1);
         void *page = (void *)align_down((uintptr_t)info->si_addr, PAGE_BYTES);
         if (mmap(page, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED,
                  -1, 0) != MAP_FAILED)
@@ -26,23 +23,16 @@ static void on_bus_error(int number, siginfo_t *info, UNUSED void *context)
 
 void host_mapping_catch_truncation(void)
 {
-    /* SA_NODEFER lets a probe jump out of the handler without restoring the signal mask. */
-    struct sigaction action = {.sa_sigaction = on_bus_error,
-                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER};
+    struct sigaction action = {.sa_sigaction = on_bus_error, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     sigaction(SIGBUS, &action, NULL);
 }
 
+/* The host's kernel reads the page, in a call that moves no waiters and so does nothing else.
+ * Jumping out of a handler for SIGBUS would leave the simulator's signal stack disarmed. */
 bool host_mapping_probe(const uint8_t *page)
 {
-    sigjmp_buf escape;
-    if (sigsetjmp(escape, 0)) {
-        probe_escape = NULL;
-        return false;
-    }
-    probe_escape = &escape;
-    (void)*(const volatile uint8_t *)page;
-    probe_escape = NULL;
-    return true;
+    return syscall(SYS_futex, page, FUTEX_CMP_REQUEUE_PRIVATE, 0, 0, page, 0) == 0 ||
+           errno != EFAULT;
 }
 
 int host_mapping_create(struct area *area, int host_fd)

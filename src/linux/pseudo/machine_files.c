@@ -83,6 +83,11 @@ static void print_process_id(UNUSED const struct pseudo_node *node, FILE *out)
     fprintf(out, "%d", PROCESS_ID);
 }
 
+static void print_calling_thread(const struct pseudo_node *node, FILE *out)
+{
+    fprintf(out, "%d/task/%d", PROCESS_ID, node->process->syscalls.caller);
+}
+
 static int next_process(UNUSED const struct process *process, int from)
 {
     return from <= PROCESS_ID ? PROCESS_ID : -1;
@@ -99,6 +104,7 @@ const struct pseudo_entry proc_entries[] = {
                                            {"ngroups_max", .text = "65536\n"},
                                            {"pid_max", .text = "4194304\n"})},
                       {"vm", DIRECTORY({"overcommit_memory", .text = "1\n"})})},
+    {"thread-self", .print = print_calling_thread, .is_link = true},
     {"uptime", .print = print_uptime},
     {"version", .text = "Linux version " KERNEL_RELEASE " " KERNEL_VERSION "\n"},
     {"", next_process, .children = process_entries},

@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 /* The thread that a node describes. The oldest stands for the process. */
-static const struct thread *thread_of(const struct pseudo_node *node)
+static struct thread *thread_of(const struct pseudo_node *node)
 {
-    const struct thread *thread = thread_find(node->process, node->number);
+    struct thread *thread = thread_find(node->process, node->number);
     return thread ? thread : TAILQ_FIRST(&node->process->threads.all);
 }
 
@@ -102,6 +102,11 @@ static void print_comm(const struct pseudo_node *node, FILE *out)
     fprintf(out, "%s\n", thread_of(node)->name);
 }
 
+static void store_comm(const struct pseudo_node *node, const char *text)
+{
+    thread_set_name(thread_of(node), text);
+}
+
 static void print_strings(const struct strings *strings, FILE *out)
 {
     if (strings->size > 0)
@@ -173,7 +178,7 @@ static const struct pseudo_entry descriptor_entries[] = {
 };
 
 static const struct pseudo_entry thread_entries[] = {
-    {"comm", .print = print_comm},
+    {"comm", .print = print_comm, .store = store_comm},
     {"maps", .print = print_maps},
     {"stat", .print = print_stat},
     {"status", .print = print_status},
@@ -188,7 +193,7 @@ static const struct pseudo_entry task_entries[] = {
 const struct pseudo_entry process_entries[] = {
     {"auxv", .print = print_auxv},
     {"cmdline", .print = print_cmdline},
-    {"comm", .print = print_comm},
+    {"comm", .print = print_comm, .store = store_comm},
     {"cwd", .linked_file = current_directory},
     {"environ", .print = print_environ},
     {"exe", .linked_file = executable},

@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/random.h"
 #include "linux/files/path.h"
+#include "linux/memory/guest.h"
 #include "linux/time/clock.h"
 
 #include <dirent.h>
@@ -87,7 +88,9 @@ static mode_t mode_of(const struct pseudo_node *node)
 {
     if (pseudo_is_link(node))
         return S_IFLNK | 0777;
-    return pseudo_is_directory(node) ? S_IFDIR | 0555 : S_IFREG | 0444;
+    if (pseudo_is_directory(node))
+        return S_IFDIR | 0555;
+    return S_IFREG | (node->entry->store ? 0666 : 0444);
 }
 
 struct stat pseudo_status(const struct pseudo_node *node)
@@ -196,7 +199,7 @@ int pseudo_open(const struct pseudo_node *node, const char *path, int flags,
         return -ELOOP;
     if ((flags & O_DIRECTORY) && !pseudo_is_directory(node))
         return -ENOTDIR;
-    if ((flags & O_ACCMODE) != O_RDONLY)
+    if ((flags & O_ACCMODE) != O_RDONLY && !node->entry->store)
         return pseudo_is_directory(node) ? -EISDIR : -EACCES;
 
     int host_fd = store_contents(node);
@@ -204,6 +207,7 @@ int pseudo_open(const struct pseudo_node *node, const char *path, int flags,
         return host_fd;
     *file = file_adopt(host_fd);
     (*file)->pseudo_path = xstrdup(path);
+    (*file)->access_mode = flags & O_ACCMODE;
     return 0;
 }
 
@@ -212,6 +216,20 @@ bool pseudo_file_is_directory(struct process *process, const struct open_file *f
     struct pseudo_node node;
     return file->pseudo_path && pseudo_find(process, file->pseudo_path, &node) &&
            pseudo_is_directory(&node);
+}
+
+int64_t pseudo_write(struct call *call, const struct open_file *file, uint64_t address,
+                     uint64_t length)
+{
+    struct pseudo_node node;
+    char text[NAME_MAX] = "";
+
+    if (!pseudo_find(call->process, file->pseudo_path, &node))
+        return -ESRCH;
+    if (!guest_read(call->thread, address, text, min_u64(length, sizeof text - 1)))
+        return -EFAULT;
+    node.entry->store(&node, text);
+    return (int64_t)length;
 }
 
 int64_t pseudo_read_directory(const struct open_file *file, void *buffer, size_t room)

@@ -1,5 +1,6 @@
 /* The simulated /proc and /sys. They describe the simulated machine and process, hold only what is
- * listed in their tables, and cannot be written. A file's contents are made when it is opened. */
+ * listed in their tables, and cannot be written, except for a thread's name. A file's contents are
+ * made when it is opened. */
 #pragma once
 
 #include "linux/files/descriptors.h"
@@ -27,6 +28,7 @@ struct pseudo_entry {
     const struct open_file *(*linked_file)(const struct pseudo_node *node);
 
     bool is_link; /* to what `text` or `print` gives */
+    void (*store)(const struct pseudo_node *node, const char *text); /* if it can be written */
 };
 
 extern const struct pseudo_entry proc_entries[], sys_entries[], process_entries[];
@@ -50,6 +52,10 @@ int pseudo_open(const struct pseudo_node *node, const char *path, int flags,
 
 /* False for any host file. */
 bool pseudo_file_is_directory(struct process *process, const struct open_file *file);
+
+/* As `write`, for a file that was opened for it. */
+int64_t pseudo_write(struct call *call, const struct open_file *file, uint64_t address,
+                     uint64_t length);
 
 /* As `getdents64`. */
 int64_t pseudo_read_directory(const struct open_file *file, void *buffer, size_t room);

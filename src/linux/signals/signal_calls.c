@@ -93,24 +93,18 @@ static int64_t send_with_info(struct call *call, struct thread *receiver, int si
     return signals_send(call->process, receiver, &info);
 }
 
-static bool names_this_process(const struct call *call, int id)
-{
-    return id == PROCESS_ID || thread_find(call->process, id);
-}
-
 static int64_t sys_kill(struct call *call)
 {
-    int id = (int)call->arg[0];
-    bool own_group = id == 0 || id == -PROCESS_ID;
+    bool own_group = (int)call->arg[0] == -PROCESS_ID;
 
-    if (!own_group && !names_this_process(call, id))
+    if (!own_group && !names_this_process(call, call->arg[0]))
         return -ESRCH;
     return send_plain(call, NULL, (int)call->arg[1], SI_USER);
 }
 
 static int64_t sys_rt_sigqueueinfo(struct call *call)
 {
-    if (!names_this_process(call, (int)call->arg[0]))
+    if ((int)call->arg[0] == 0 || !names_this_process(call, call->arg[0]))
         return -ESRCH;
     return send_with_info(call, NULL, (int)call->arg[1], call->arg[2]);
 }

@@ -42,6 +42,7 @@ void thread_destroy(struct thread *thread)
     group->count--;
     scheduler_forget(thread);
     readiness_forget(thread);
+    call_release_file(&thread->call);
     free(thread->wait.files.items);
     signal_queue_destroy(&thread->signals.queue);
     free(thread);
@@ -61,6 +62,12 @@ void thread_destroy_others(struct process *process, struct thread *survivor)
     }
 }
 
+void thread_set_name(struct thread *thread, const char *name)
+{
+    memset(thread->name, 0, sizeof thread->name);
+    memcpy(thread->name, name, strnlen(name, sizeof thread->name - 1));
+}
+
 struct thread *thread_find(const struct process *process, int id)
 {
     struct thread *thread;
@@ -74,4 +81,9 @@ struct thread *thread_named_by(const struct call *call, uint64_t argument)
 {
     int id = (int)argument;
     return id == 0 ? call->thread : thread_find(call->process, id);
+}
+
+bool names_this_process(const struct call *call, uint64_t argument)
+{
+    return (int)argument == PROCESS_ID || thread_named_by(call, argument);
 }

@@ -82,8 +82,14 @@ void thread_destroy(struct thread *thread);
 /* Destroys every thread but `survivor`, wherever it is. With none, the machine must have halted. */
 void thread_destroy_others(struct process *process, struct thread *survivor);
 
+/* Keeps as much of the name as fits. */
+void thread_set_name(struct thread *thread, const char *name);
+
 /* NULL if there is no such thread. */
 struct thread *thread_find(const struct process *process, int id);
 
 /* Likewise, for an argument in which 0 means the caller. */
 struct thread *thread_named_by(const struct call *call, uint64_t argument);
+
+/* The process keeps its id after its first thread has ended, and any thread's id names it too. */
+bool names_this_process(const struct call *call, uint64_t argument);

@@ -4,7 +4,6 @@
 #include "linux/threads/futex.h"
 
 #include <asm/prctl.h>
-#include <string.h>
 #include <sys/prctl.h>
 
 #define THREAD_FLAGS (CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD)
@@ -100,7 +99,7 @@ static int64_t set_name(struct thread *thread, uint64_t address)
     char name[THREAD_NAME_BYTES] = "";
     if (guest_read_string(thread, address, name, sizeof name - 1) == -EFAULT)
         return -EFAULT;
-    strncpy(thread->name, name, sizeof thread->name);
+    thread_set_name(thread, name);
     return 0;
 }
 

@@ -12,11 +12,18 @@
 static bool cpu_clock_from_id(const struct call *call, clockid_t id, struct clock *clock)
 {
     const int per_thread = 4, kind_mask = 3, file_kind = 3;
-    const struct thread *thread = thread_named_by(call, ~(id >> 3));
+    int owner = ~(id >> 3);
+    const struct thread *thread = thread_named_by(call, owner);
 
-    if (!thread || (id & kind_mask) == file_kind)
+    if ((id & kind_mask) == file_kind)
         return false;
-    *clock = (struct clock){id & per_thread ? THREAD_CLOCK : PROCESS_CLOCK, thread_id(thread)};
+    if (!(id & per_thread)) {
+        *clock = (struct clock){.kind = PROCESS_CLOCK};
+        return names_this_process(call, owner);
+    }
+    if (!thread)
+        return false;
+    *clock = (struct clock){THREAD_CLOCK, thread_id(thread)};
     return true;
 }
 
