@@ -1,3 +1,5 @@
+#include "cli/run.h"
+
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
@@ -13,6 +15,7 @@ struct run_options {
     struct config_options config;
     struct guest_options guest;
     const char *statistics_path;
+    struct file_watcher *file_watcher;
     bool quiet;
 };
 
@@ -20,6 +23,7 @@ struct run {
     struct config config;
     struct guest guest;
     struct output_file statistics_file;
+    struct file_watcher *file_watcher;
     bool quiet;
 };
 
@@ -62,6 +66,7 @@ static bool prepare(struct run *run, const struct run_options *options, char **o
                     struct error *error)
 {
     run->quiet = options->quiet;
+    run->file_watcher = options->file_watcher;
     return config_options_resolve(&options->config, &run->config, error) &&
            guest_resolve(&options->guest, operands, &run->guest, error) &&
            (!options->statistics_path ||
@@ -77,6 +82,7 @@ static bool simulate(const struct run *run, struct run_result *result, struct er
         .envp = run->guest.envp,
         .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
         .hide_progress = progress_line_hide,
+        .file_watcher = run->file_watcher,
     };
     bool started = simulation_run(&request, result, error);
     progress_line_hide();
@@ -123,9 +129,9 @@ static bool execute(const struct run_options *options, char **operands, int *sta
     return ok;
 }
 
-bool command_run(char **arguments, int *status, struct error *error)
+bool run_watched(char **arguments, struct file_watcher *watcher, int *status, struct error *error)
 {
-    struct run_options options = {0};
+    struct run_options options = {.file_watcher = watcher};
     struct option_parser parser = {.help_command = "htmsim run --help"};
     declare_options(&options, &parser);
 
@@ -137,4 +143,9 @@ bool command_run(char **arguments, int *status, struct error *error)
     config_options_destroy(&options.config);
     guest_options_destroy(&options.guest);
     return ok;
+}
+
+bool command_run(char **arguments, int *status, struct error *error)
+{
+    return run_watched(arguments, NULL, status, error);
 }

@@ -17,6 +17,7 @@ struct reading {
     ini_visitor *visit;
     void *context;
     struct error *error;
+    bool with_headings;
     bool failed;
 };
 
@@ -34,6 +35,20 @@ static bool has_text_after_heading(const char *line)
     return next != ';' && next != '#';
 }
 
+static bool visit_heading(struct reading *reading, const char *line)
+{
+    char *copy = xstrdup(line);
+    char *heading = trim(copy);
+    char *end = strchr(heading, ']');
+    if (heading[0] == '[' && end) {
+        *end = '\0';
+        struct ini_entry entry = {.section = trim(heading + 1), .line = reading->line};
+        reading->failed = !reading->visit(reading->context, &entry, reading->error);
+    }
+    free(copy);
+    return !reading->failed;
+}
+
 /* inih does not tell its handler the line's number. It would also read an overlong line as two, and
  * drop whatever follows a heading. */
 static char *next_line(char *buffer, int size, void *stream)
@@ -48,6 +63,8 @@ static char *next_line(char *buffer, int size, void *stream)
     *(char *)mempcpy(buffer, reading->rest, length) = '\0';
     if (has_text_after_heading(buffer))
         return refuse_line(reading, "a [SECTION] heading needs a line of its own");
+    if (reading->with_headings && !visit_heading(reading, buffer))
+        return NULL;
     reading->rest += length + (reading->rest[length] == '\n');
     reading->line_start.text[0] = '\0';
     short_text_append(&reading->line_start, "", buffer);
@@ -68,7 +85,8 @@ static int handle_entry(void *user, const char *section, const char *key, const 
     struct reading *reading = user;
     char *section_copy = xstrdup(section);
     char *value_copy = xstrdup(value);
-    struct ini_entry entry = {trim(section_copy), key, unquote(value_copy), reading->line};
+    const char *bare = unquote(value_copy);
+    struct ini_entry entry = {trim(section_copy), key, bare, reading->line, bare != value_copy};
     reading->failed = !reading->visit(reading->context, &entry, reading->error);
     free(section_copy);
     free(value_copy);
@@ -85,16 +103,29 @@ static void choose_dialect(void)
     ini_max_line = MAX_LINE_BYTES + 1;
 }
 
-bool ini_text_visit(const char *text, const char *path, ini_visitor *visit, void *context,
-                    struct error *error)
+static bool read_text(struct reading reading, const char *path)
 {
-    struct reading reading = {.rest = text, .visit = visit, .context = context, .error = error};
     choose_dialect();
     bool parsed = ini_parse_stream(next_line, &reading, handle_entry, &reading) == 0;
     if (parsed && !reading.failed)
         return true;
     if (!reading.failed)
-        error_set(error, STATUS_ERROR, "expected [SECTION] or KEY = VALUE, not " QUOTED,
+        error_set(reading.error, STATUS_ERROR, "expected [SECTION] or KEY = VALUE, not " QUOTED,
                   trim(reading.line_start.text));
-    return error_add_place(error, path, reading.line);
+    return error_add_place(reading.error, path, reading.line);
+}
+
+bool ini_text_visit(const char *text, const char *path, ini_visitor *visit, void *context,
+                    struct error *error)
+{
+    return read_text(
+        (struct reading){.rest = text, .visit = visit, .context = context, .error = error}, path);
+}
+
+bool ini_text_visit_with_headings(const char *text, const char *path, ini_visitor *visit,
+                                  void *context, struct error *error)
+{
+    struct reading reading = {
+        .rest = text, .visit = visit, .context = context, .error = error, .with_headings = true};
+    return read_text(reading, path);
 }

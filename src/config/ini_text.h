@@ -10,6 +10,7 @@ struct ini_entry {
     const char *key;
     const char *value;
     unsigned line;
+    bool quoted; /* quotes were dropped from around the value */
 };
 
 /* The entry's text lasts only for the call. Returning false stops the reading. */
@@ -18,3 +19,8 @@ typedef bool ini_visitor(void *context, const struct ini_entry *entry, struct er
 /* Visits each entry in order. `path` is only for messages. */
 bool ini_text_visit(const char *text, const char *path, ini_visitor *visit, void *context,
                     struct error *error);
+
+/* Also visits each heading, as an entry whose key and value are NULL. Only there is a long heading
+ * whole, and only so does an empty section show. */
+bool ini_text_visit_with_headings(const char *text, const char *path, ini_visitor *visit,
+                                  void *context, struct error *error);

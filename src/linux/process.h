@@ -5,6 +5,7 @@
  * only its files are the host's. */
 #pragma once
 
+#include "base/file_watcher.h"
 #include "config/config.h"
 #include "core/os.h"
 
@@ -22,6 +23,7 @@ struct process_options {
     void *listener;
     /* If not NULL, called before the guest uses a descriptor that may be the user's terminal. */
     void (*hide_progress)(void);
+    struct file_watcher *file_watcher; /* or NULL */
 };
 
 enum process_state {

@@ -2,51 +2,12 @@
 
 #include "base/alloc.h"
 #include "config/config_json.h"
+#include "config/text_json.h"
 #include "observe/names.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-#define SCHEMA_VERSION    1
-#define LONGEST_CHARACTER 4
-
-/* The length of the UTF-8 character at `text`, or 0 if Jansson would not accept one there. */
-static size_t character_length(const char *text)
-{
-    for (size_t length = 1; length <= strnlen(text, LONGEST_CHARACTER); length++) {
-        json_t *character = json_stringn(text, length);
-        if (character) {
-            json_decref(character);
-            return length;
-        }
-    }
-    return 0;
-}
-
-/* JSON cannot hold a byte that is not part of a character, so it is spelled out as \xNN. */
-static json_t *text_to_json(const char *text)
-{
-    char *escaped = xcalloc(strlen(text) + 1, strlen("\\xNN"));
-    for (char *end = escaped; *text;) {
-        size_t length = character_length(text);
-        if (length == 0)
-            end += sprintf(end, "\\x%02x", (unsigned char)*text++);
-        end = mempcpy(end, text, length);
-        text += length;
-    }
-    json_t *string = json_string(escaped);
-    free(escaped);
-    return string;
-}
-
-static json_t *list_to_json(char *const *texts)
-{
-    json_t *array = json_array();
-    for (; *texts; texts++)
-        json_array_append_new(array, text_to_json(*texts));
-    return array;
-}
+#define SCHEMA_VERSION 1
 
 static void put_count(json_t *object, const char *key, uint64_t value)
 {
@@ -68,8 +29,8 @@ static void put_counts(json_t *object, const struct statistic_name *names, const
 
 static void put_program(json_t *program, const struct run_record *record)
 {
-    json_object_set_new(program, "argv", list_to_json(record->argv));
-    json_object_set_new(program, "environment", list_to_json(record->envp));
+    json_object_set_new(program, "argv", texts_to_json(record->argv));
+    json_object_set_new(program, "environment", texts_to_json(record->envp));
     put_count(program, "exit_code", record->exit_code);
     json_object_set_new(program, "ending", json_string(record->ending));
     json_object_set_new(program, "explanation",

@@ -127,6 +127,7 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         .program_loaded = region_program_loaded,
         .listener = &simulation.region,
         .hide_progress = request->hide_progress,
+        .file_watcher = request->file_watcher,
     };
     simulation.process = process_create(simulation.multicore, &options, error);
     if (simulation.process) {

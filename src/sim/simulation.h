@@ -1,6 +1,7 @@
 /* Puts one machine together, and runs one program on it to the end. */
 #pragma once
 
+#include "base/file_watcher.h"
 #include "config/config.h"
 #include "observe/statistics.h"
 
@@ -22,6 +23,7 @@ struct run_request {
     void (*show_progress)(const struct progress *progress);
     /* Called before the guest uses what may be the terminal, unless it is NULL. */
     void (*hide_progress)(void);
+    struct file_watcher *file_watcher; /* or NULL */
 };
 
 enum run_ending {

@@ -13,11 +13,20 @@ static bool is_fifo(const char *path)
     return stat(path, &status) == 0 && S_ISFIFO(status.st_mode);
 }
 
+static void note_opening(struct process *process, const struct path *path, int flags)
+{
+    if ((flags & O_PATH) || (flags & O_TMPFILE) == O_TMPFILE)
+        return;
+    bool reads = (flags & O_ACCMODE) != O_WRONLY && !(flags & O_TRUNC);
+    path_note_use(process, path, reads ? FILE_READ : FILE_WRITTEN);
+}
+
 static int64_t open_on_host(struct call *call, const struct path *path, int flags, mode_t mode)
 {
     struct process *process = call->process;
     struct stat status;
 
+    note_opening(process, path, flags);
     mode_t own_umask = umask(process->files.umask);
     int host_fd = open(path->text, (flags & ~O_ASYNC) | O_CLOEXEC | O_NONBLOCK | O_NOCTTY, mode);
     int error = errno;

@@ -174,12 +174,34 @@ static int step(struct walk *walk, enum last_link last)
     return is_last && last == LINK_ENTRY ? 0 : step_on_host(walk, is_last, follows);
 }
 
+static const struct open_file *directory_file(const struct process *process, int directory)
+{
+    return directory == AT_FDCWD ? process->files.directory
+                                 : descriptor_file(&process->files, directory);
+}
+
 static int go_to_directory(struct process *process, int directory, struct path *path)
 {
-    const struct open_file *file = directory == AT_FDCWD
-                                       ? process->files.directory
-                                       : descriptor_file(&process->files, directory);
+    const struct open_file *file = directory_file(process, directory);
     return file ? path_of_file(process, file, path) : -EBADF;
+}
+
+void path_note_use(struct process *process, const struct path *path, enum file_use use)
+{
+    struct file_watcher *watcher = process->options.file_watcher;
+    if (path->watched_name[0])
+        watcher->note(watcher, path->watched_name, use);
+}
+
+static void name_for_watcher(const struct process *process, int directory, const char *name,
+                             struct path *path)
+{
+    char base[PATH_MAX] = "";
+    const struct open_file *file = directory_file(process, directory);
+    if (name[0] != '/' && (!file || !file_name(file, base)[0]))
+        return;
+    if (snprintf(path->watched_name, PATH_MAX, "%s%s%s", base, *base ? "/" : "", name) >= PATH_MAX)
+        path->watched_name[0] = '\0';
 }
 
 int path_resolve(struct process *process, int directory, const char *name, enum last_link last,
@@ -188,6 +210,7 @@ int path_resolve(struct process *process, int directory, const char *name, enum 
     struct walk walk = {.process = process, .path = path, .next = name};
 
     go_to_root(path);
+    path->watched_name[0] = '\0';
     if (!name[0])
         return -ENOENT;
     int result = name[0] == '/' ? 0 : go_to_directory(process, directory, path);
@@ -195,6 +218,9 @@ int path_resolve(struct process *process, int directory, const char *name, enum 
         result = step(&walk, last);
     if (!path->text[0])
         append(path, "", 0);
+    if (process->options.file_watcher && !path_is_pseudo(path))
+        name_for_watcher(process, directory, name, path);
+    path_note_use(process, path, last == LINK_ENTRY ? FILE_WRITTEN : FILE_LOOKED_UP);
     return result;
 }
 
@@ -206,6 +232,7 @@ int path_from_guest(struct call *call, int directory, uint64_t address, enum las
 
     if (length < 0)
         return (int)length;
+    path->watched_name[0] = '\0';
     if (length == 0 && (flags & AT_EMPTY_PATH))
         return go_to_directory(call->process, directory, path);
     return path_resolve(call->process, directory, name, last, path);

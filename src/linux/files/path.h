@@ -6,6 +6,7 @@
  * file, or a host path with no link left in it that the guest chose. */
 #pragma once
 
+#include "base/file_watcher.h"
 #include "linux/pseudo/pseudo.h"
 
 /* What to do if the last component is a symbolic link. */
@@ -19,6 +20,7 @@ struct path {
     char text[PATH_MAX];          /* for the host, or else within the simulated /proc and /sys */
     struct pseudo_node node;      /* its entry is NULL for a host file */
     const struct open_file *file; /* if the path ends at a descriptor, as /dev/stdin does */
+    char watched_name[PATH_MAX];  /* absolute, with the guest's links; empty if no one watches */
 };
 
 static inline bool path_is_pseudo(const struct path *path)
@@ -38,6 +40,9 @@ int path_resolve(struct process *process, int directory, const char *name, enum 
  * for `directory` itself. */
 int path_from_guest(struct call *call, int directory, uint64_t address, enum last_link last,
                     uint64_t flags, struct path *path);
+
+/* Tells the process's file watcher, if it has one. Resolving has already told it of the look-up. */
+void path_note_use(struct process *process, const struct path *path, enum file_use use);
 
 /* The path that leads to an open file. */
 int path_of_file(struct process *process, const struct open_file *file, struct path *path);

@@ -77,6 +77,7 @@ static int open_executable(const struct attempt *attempt, struct open_file **fil
                       S_ISDIR(status.st_mode) ? "is a directory" : "is not a regular file");
     if (path_is_pseudo(&path) || eaccess(path.text, X_OK) < 0)
         return refuse(attempt, EACCES, "is not executable");
+    path_note_use(attempt->process, &path, FILE_READ);
     int host_fd = open(path.text, O_RDONLY | O_CLOEXEC);
     if (host_fd < 0)
         return refuse_to_open(attempt, errno);
