@@ -1,0 +1,43 @@
+/* Every litmus test of guests/, on every machine and design of the table. */
+#include "base/common.h"
+#include "support/command.h"
+#include "support/test.h"
+
+#define LITMUS "'" GUEST_DIR "/litmus'"
+#define ROUNDS 400
+
+/* Options of `htmsim run`. A new kind of core, or a new design, is one more row. */
+static const char *const machines[] = {
+    "--machine inorder16 --design base",
+    "--machine inorder16 --design lock",
+    "--cores 4 --set network.topology=ring --set l1d.size=1KiB --set l1d.ways=4"
+    " --set l2.size=8KiB --set l2.ways=4 --set memory.jitter=100",
+};
+
+TEST(forbidden_outcomes_never_appear_and_expected_ones_do)
+{
+    struct command list = shell(LITMUS " --list");
+    int failures = 0;
+    assert_contains(list.out, "IRIW\n");
+    for (char *rest = list.out, *name; *(name = strsep(&rest, "\n"));) {
+        for (size_t i = 0; i < COUNT_OF(machines); i++) {
+            struct command run =
+                simulate("--max-cycles 1e9 %s -- " LITMUS " %s %d", machines[i], name, ROUNDS);
+            if (run.status != 0) {
+                print_error("%s with %s:\n%s%s", name, machines[i], run.out, run.err);
+                failures++;
+            }
+            command_free(&run);
+        }
+    }
+    command_free(&list);
+    assert_int_equal(failures, 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(forbidden_outcomes_never_appear_and_expected_ones_do),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
