@@ -224,7 +224,7 @@ int64_t pseudo_write(struct call *call, const struct open_file *file, uint64_t a
     struct pseudo_node node;
     char text[NAME_MAX] = "";
 
-    if (!pseudo_find(call->process, file->pseudo_path, &node))
+    if (!pseudo_find(call->process, file->pseudo_path, &node) || !node.entry->store)
         return -ESRCH;
     if (!guest_read(call->thread, address, text, min_u64(length, sizeof text - 1)))
         return -EFAULT;
