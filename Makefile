@@ -18,7 +18,7 @@ JOBS          ?= $(shell nproc)
 HTMSIM_WERROR ?= OFF
 
 BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \
-                   libelf-dev libjansson-dev libinih-dev
+                   libelf-dev libjansson-dev libinih-dev libxxhash-dev gnuplot-nox
 TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils python3
 BENCH_PACKAGES  := valgrind
 FORMAT_PACKAGES := clang-format

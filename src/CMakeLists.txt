@@ -24,5 +24,6 @@ htmsim_layer(core htmsim_x86 htmsim_htm)
 htmsim_layer(linux htmsim_core PkgConfig::ELFUTILS)
 htmsim_layer(observe htmsim_config PkgConfig::JANSSON)
 htmsim_layer(sim htmsim_linux htmsim_observe)
+htmsim_layer(study htmsim_observe PkgConfig::XXHASH m)
 
 add_subdirectory(cli)

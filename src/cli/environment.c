@@ -34,6 +34,15 @@ static bool is_inherited(const char *variable)
     return false;
 }
 
+bool environment_is_fixed(const char *variable)
+{
+    for (size_t i = 0; i < COUNT_OF(fixed_variables); i++) {
+        if (strcmp(variable, fixed_variables[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
 static int compare_names(const char *a, const char *b)
 {
     return strncmp(a, b, strcspn(a, "=") + 1);

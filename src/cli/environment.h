@@ -7,3 +7,6 @@
 /* `added` holds NAME=VALUE texts, which override all others. Returns a list that ends with NULL, or
  * NULL. The caller frees the list, but not its texts. */
 char **environment_build(const struct option_values *added, bool inherit_all, struct error *error);
+
+/* Whether a guest has this NAME=VALUE unless it is told otherwise. */
+bool environment_is_fixed(const char *variable);

@@ -14,6 +14,9 @@ static const struct command {
     const char *description;
 } commands[] = {
     {"run", command_run, "Run one program on the simulated machine."},
+    {"compare", command_compare, "Run one program under several designs, and compare them."},
+    {"sweep", command_sweep, "Do all the runs of a plan, here or on a Slurm cluster."},
+    {"report", command_report, "Turn results into charts, a web page and CSV."},
     {"list", command_list, "List the designs, machines, settings or bundled workloads."},
 };
 

@@ -87,6 +87,19 @@ bool options_parse(struct option_parser *parser, char **arguments, struct error 
     return true;
 }
 
+bool options_parse_among_operands(struct option_parser *parser, char **arguments,
+                                  struct words *operands, struct error *error)
+{
+    while (options_parse(parser, arguments, error)) {
+        bool after_dashes = parser->operands > arguments && strcmp(parser->operands[-1], "--") == 0;
+        if (parser->help || after_dashes || !parser->operands[0])
+            return true;
+        words_add(operands, parser->operands[0]);
+        arguments = parser->operands + 1;
+    }
+    return false;
+}
+
 void options_print_help(const struct option_parser *parser)
 {
     puts("\nOptions:");

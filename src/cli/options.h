@@ -8,8 +8,9 @@
 
 #include "base/common.h"
 #include "base/error.h"
+#include "study/support/words.h"
 
-#define MAX_OPTIONS 32
+#define MAX_OPTIONS 48
 
 /* The values of an option that may be repeated. The owner frees `items`. */
 struct option_values {
@@ -41,5 +42,10 @@ void options_add(struct option_parser *parser, const struct option_spec *options
 
 /* Takes `--name VALUE` and `--name=VALUE`. `arguments` end with NULL. */
 bool options_parse(struct option_parser *parser, char **arguments, struct error *error);
+
+/* Likewise for a command that runs no program: it stops only at `--`, and adds the operands before
+ * that to `operands`. */
+bool options_parse_among_operands(struct option_parser *parser, char **arguments,
+                                  struct words *operands, struct error *error);
 
 void options_print_help(const struct option_parser *parser);

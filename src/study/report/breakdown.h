@@ -1,0 +1,33 @@
+/* The objects of a statistics file whose counts add up to a whole, such as `time`. Their parts are
+ * whatever keys the files have. A part that this release knows always has the same look. */
+#pragma once
+
+#include "study/report/results.h"
+
+enum breakdown_kind {
+    BREAKDOWN_TIME,
+    BREAKDOWN_WASTE,
+    BREAKDOWN_ABORTS,
+    BREAKDOWN_COUNT,
+};
+
+struct breakdown_part {
+    size_t number; /* in the results' `numbers` */
+    const char *label;
+    uint32_t colour; /* 0xRRGGBB */
+    char symbol;     /* in a bar of text */
+};
+
+struct breakdown {
+    struct breakdown_part *parts;
+    size_t count;
+};
+
+/* It lasts as long as the results. */
+struct breakdown breakdown_find(struct results *results, enum breakdown_kind kind);
+
+/* The sum of the run's parts, or NAN if it has none. */
+double breakdown_total(const struct breakdown *breakdown, const struct result *run);
+
+/* Colours that people with any common colour blindness can tell apart. Later ones are tints. */
+uint32_t palette_colour(size_t index);

@@ -1,0 +1,209 @@
+#include "study/report/loading.h"
+
+#include "base/alloc.h"
+#include "study/plan/plan.h"
+#include "study/support/digest.h"
+#include "study/support/escape.h"
+#include "study/support/files.h"
+#include "study/support/layout.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define STATISTICS_SCHEMA 1
+
+#define FOR_EACH_MEMBER(at, object)                                                                \
+    for (void *(at) = json_object_iter(object); (at); (at) = json_object_iter_next(object, at))
+
+static struct short_text dotted(const char *section, const char *key)
+{
+    struct short_text name = {0};
+    short_text_append(&name, ".", section);
+    short_text_append(&name, ".", key);
+    return name;
+}
+
+static struct short_text setting_text(const json_t *value)
+{
+    struct short_text text = {0};
+    if (json_is_string(value))
+        short_text_append(&text, "", json_string_value(value));
+    else if (json_is_integer(value))
+        snprintf(text.text, sizeof text.text, "%lld", json_integer_value(value));
+    else if (json_dumpb(value, text.text, sizeof text.text - 1, JSON_ENCODE_ANY) >=
+             sizeof text.text)
+        text.text[0] = '\0';
+    return text;
+}
+
+static size_t column_of_setting(struct results *results, const char *name)
+{
+    if (strcmp(name, DESIGN_SETTING) == 0)
+        return LABEL_DESIGN;
+    if (strcmp(name, CORES_SETTING) == 0)
+        return LABEL_CORES;
+    if (strcmp(name, SEED_SETTING) == 0)
+        return LABEL_SEED;
+    return results_column(results, COLUMN_SETTING, name);
+}
+
+static void read_settings(struct results *results, struct result *run, json_t *config)
+{
+    FOR_EACH_MEMBER (section, config) {
+        json_t *values = json_object_iter_value(section);
+        FOR_EACH_MEMBER (at, values) {
+            struct short_text name =
+                dotted(json_object_iter_key(section), json_object_iter_key(at));
+            size_t column = column_of_setting(results, name.text);
+            result_set_text(results, run, column, setting_text(json_object_iter_value(at)).text);
+            /* A sum does not depend on the order of the keys. */
+            if (column != LABEL_SEED)
+                run->settings += digest_number(column, result_value(run, column));
+        }
+    }
+}
+
+static void read_numbers(struct results *results, struct result *run, json_t *statistics)
+{
+    FOR_EACH_MEMBER (section, statistics) {
+        const char *key = json_object_iter_key(section);
+        json_t *value = json_object_iter_value(section);
+        if (strcmp(key, "schema") == 0 || strcmp(key, "study") == 0)
+            continue;
+        if (json_is_number(value))
+            result_set_number(results, run, key, json_number_value(value));
+        FOR_EACH_MEMBER (at, value) {
+            if (json_is_number(json_object_iter_value(at)))
+                result_set_number(results, run, dotted(key, json_object_iter_key(at)).text,
+                                  json_number_value(json_object_iter_value(at)));
+        }
+    }
+}
+
+static void read_labels(struct results *results, struct result *run, json_t *labels)
+{
+    result_set_text(results, run, LABEL_PROGRAM, json_text_at(labels, "program", ""));
+    result_set_text(results, run, LABEL_VARIANT, json_text_at(labels, "variant", ""));
+    result_set_text(results, run, LABEL_MACHINE, json_text_at(labels, "machine", ""));
+    json_t *axes = json_at(labels, "axes");
+    FOR_EACH_MEMBER (at, axes)
+        result_set_text(results, run,
+                        results_column(results, COLUMN_AXIS, json_object_iter_key(at)),
+                        json_string_value(json_object_iter_value(at)) ?: "");
+}
+
+/* A run that no sweep made is known by its command and its design. */
+static void invent_labels(struct results *results, struct result *run, const json_t *statistics)
+{
+    const json_t *argv = json_at(statistics, "program.argv");
+    char *command = xstrdup(basename(json_string_value(json_array_get(argv, 0)) ?: ""));
+    for (size_t i = 1; i < json_array_size(argv); i++) {
+        char *longer =
+            xasprintf("%s %s", command, json_string_value(json_array_get(argv, i)) ?: "");
+        free(command);
+        command = longer;
+    }
+    result_set_text(results, run, LABEL_PROGRAM, command);
+    result_set_text(results, run, LABEL_VARIANT, result_text(results, run, LABEL_DESIGN));
+    free(command);
+}
+
+static bool check_statistics(const json_t *statistics, struct error *error)
+{
+    json_int_t schema = json_integer_value(json_at(statistics, "schema"));
+    if (schema > STATISTICS_SCHEMA)
+        return error_set(error, STATUS_ERROR,
+                         "this htmsim reads statistics of schema %d, not %lld; a later release may",
+                         STATISTICS_SCHEMA, schema);
+    return (schema >= 1 && json_is_object(json_at(statistics, "config"))) ||
+           error_set(error, STATUS_ERROR, "this is not a statistics file");
+}
+
+/* `labels` are from a folder's index, or NULL. */
+static bool load_file(struct results *results, const char *path, const char *source, json_t *labels,
+                      struct error *error)
+{
+    json_t *statistics = file_read_json(path, error);
+    if (!statistics || !(check_statistics(statistics, error) || error_add_place(error, path, 0))) {
+        json_decref(statistics);
+        return false;
+    }
+    labels = labels ? labels : json_at(statistics, "study.labels");
+    char *failure = statistics_failure(statistics);
+    struct result *run = results_add(results);
+    *run = (struct result){
+        .file = pool_keep(&results->pool, escape_label(path)),
+        .source = source,
+        .failure = failure ? pool_keep(&results->pool, escape_label(failure)) : NULL,
+        .from_sweep = labels != NULL,
+    };
+    read_settings(results, run, json_at(statistics, "config"));
+    read_numbers(results, run, statistics);
+    if (labels)
+        read_labels(results, run, labels);
+    else
+        invent_labels(results, run, statistics);
+    free(failure);
+    json_decref(statistics);
+    return true;
+}
+
+/* One bad file does not keep the others of a folder from being reported. */
+static bool load_or_warn(struct results *results, const char *path, const char *source,
+                         json_t *labels)
+{
+    struct error error;
+    if (load_file(results, path, source, labels, &error))
+        return true;
+    char *message = escape_label(error.message);
+    warning("left out: %s", message);
+    free(message);
+    return false;
+}
+
+static bool load_sweep(struct results *results, const char *folder, struct error *error)
+{
+    json_t *index = layout_read_index(folder, error);
+    const json_t *runs = json_at(index, "runs");
+    const char *title = json_text_at(index, "title", NULL);
+    if (title && !results->title)
+        results->title = pool_keep(&results->pool, escape_label(title));
+    for (size_t i = 0; i < json_array_size(runs); i++) {
+        json_t *labels = json_at(json_array_get(runs, i), "labels");
+        const char *name = basename(json_text_at(json_array_get(runs, i), "name", ""));
+        char *path = xasprintf("%s/" RUNS_FOLDER "/%s" RESULT_SUFFIX, folder, name);
+        /* They keep the plan's order, even while the first of their runs is missing. */
+        results_value(results, LABEL_VARIANT, json_text_at(labels, "variant", ""));
+        if (access(path, F_OK) != 0 || !load_or_warn(results, path, folder, labels))
+            results->missing++;
+        free(path);
+    }
+    json_decref(index);
+    return index != NULL;
+}
+
+static bool load_folder(struct results *results, const char *folder, struct error *error)
+{
+    struct words names = {0};
+    bool listed = directory_list(folder, &names) || file_error("list", folder, error);
+    bool is_sweep = words_contain(&names, INDEX_FILE);
+    for (size_t i = 0; i < names.count && !is_sweep; i++) {
+        const char *suffix = strrchr(names.items[i], '.');
+        if (suffix && strcmp(suffix, RESULT_SUFFIX) == 0 && names.items[i][0] != '.') {
+            const char *path = pool_text(&results->pool, "%s/%s", folder, names.items[i]);
+            load_or_warn(results, path, path, NULL);
+        }
+    }
+    words_destroy(&names);
+    return is_sweep ? load_sweep(results, folder, error) : listed;
+}
+
+bool results_load(struct results *results, const char *path, struct error *error)
+{
+    struct stat info;
+    if (stat(path, &info) == 0 && S_ISDIR(info.st_mode))
+        return load_folder(results, path, error);
+    return load_file(results, path, path, NULL, error);
+}

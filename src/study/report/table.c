@@ -1,0 +1,135 @@
+#include "study/report/table.h"
+
+#include "config/quantity.h"
+#include "study/support/escape.h"
+
+#include <math.h>
+#include <string.h>
+
+#define BAR_WIDTH    30
+#define LEGEND_WIDTH 80
+#define GAP          "  "
+
+static const struct table_column measures[] = {
+    {"design", false},      {"runs", true},    {"cycles", true},      {"time", true},
+    {"95% interval", true}, {"commits", true}, {"main abort", false},
+};
+
+static const char **fill_measures(const struct summary *summary, const struct cell *cell,
+                                  const char **text)
+{
+    struct pool *pool = &summary->results->pool;
+    struct estimate time = cell->stacks[BREAKDOWN_TIME].total;
+    const char *none = cell->is_mean ? "" : "-";
+    *text++ = cell_text(summary, cell, LABEL_VARIANT);
+    *text++ = pool_text(pool, "%zu", cell->run_count);
+    *text++ = cell->is_mean
+                  ? none
+                  : pool_text(pool, "%s", format_count((uint64_t)round(cell->cycles.mean)).text);
+    *text++ = isnan(time.value) ? "-" : pool_text(pool, "%.3f", time.value);
+    *text++ = isnan(time.low) ? "-" : pool_text(pool, "%.3f-%.3f", time.low, time.high);
+    *text++ = isnan(cell->commit_rate) ? none : pool_text(pool, "%.1f%%", 100 * cell->commit_rate);
+    *text++ = cell->main_abort
+                  ? pool_text(pool, "%s (%.0f%%)", cell->main_abort, 100 * cell->main_abort_share)
+                  : none;
+    return text;
+}
+
+struct table table_make(const struct summary *summary)
+{
+    struct results *results = summary->results;
+    struct table table = {.column_count = summary->dimension_count + COUNT_OF(measures)};
+    table.columns = pool_array(&results->pool, table.column_count, sizeof(struct table_column));
+    for (size_t i = 0; i < summary->dimension_count; i++)
+        table.columns[i] = (struct table_column){results->columns[summary->dimensions[i]].name,
+                                                 summary->dimensions[i] == LABEL_CORES};
+    memcpy(table.columns + summary->dimension_count, measures, sizeof measures);
+
+    table.texts = pool_array(&results->pool, summary->count * table.column_count, sizeof(char *));
+    const char **text = table.texts;
+    for (const struct cell *cell = summary->cells; cell < summary->cells + summary->count; cell++) {
+        for (size_t i = 0; i < summary->dimension_count; i++)
+            *text++ = cell->starts_case ? cell_text(summary, cell, summary->dimensions[i]) : "";
+        text = fill_measures(summary, cell, text);
+    }
+    return table;
+}
+
+static void print_field(FILE *stream, const char *text, size_t width, bool to_the_right)
+{
+    int padding = (int)(width - label_length(text));
+    fprintf(stream, "%*s%s%*s" GAP, to_the_right ? padding : 0, "", text,
+            to_the_right ? 0 : padding, "");
+}
+
+/* The length of the longest bar in the case that starts at `cell`. With no baseline, each is 1. */
+static double longest_in_case(const struct summary *summary, const struct cell *cell)
+{
+    double longest = 1;
+    do
+        longest = fmax(longest, cell->stacks[BREAKDOWN_TIME].total.value);
+    while (++cell < summary->cells + summary->count && !cell->starts_case);
+    return longest;
+}
+
+/* Each part ends where the sum so far rounds to, so rounding does not change the bar's length. */
+static void print_bar(FILE *stream, const struct breakdown *breakdown, const double *parts,
+                      double longest, bool *used)
+{
+    double sum = 0;
+    int printed = 0;
+    for (size_t i = 0; i < breakdown->count; i++) {
+        sum += parts[i];
+        for (; printed < BAR_WIDTH && printed + 0.5 < sum / longest * BAR_WIDTH; printed++) {
+            fputc(breakdown->parts[i].symbol, stream);
+            used[i] = true;
+        }
+    }
+    fputc('\n', stream);
+}
+
+static void print_legend(FILE *stream, const struct summary *summary, const bool *used)
+{
+    const struct breakdown *breakdown = &summary->breakdowns[BREAKDOWN_TIME];
+    size_t column = 0;
+    fprintf(stream, "\nTime is relative to %s.\n", summary->baseline);
+    for (size_t i = 0; i < breakdown->count; i++) {
+        if (!used[i])
+            continue;
+        if (column > 0 && column + strlen(breakdown->parts[i].label) + 5 > LEGEND_WIDTH) {
+            fputc('\n', stream);
+            column = 0;
+        }
+        column += fprintf(stream, "%s%c %s", column ? "   " : "", breakdown->parts[i].symbol,
+                          breakdown->parts[i].label);
+    }
+    if (column > 0)
+        fputc('\n', stream);
+}
+
+void table_print(FILE *stream, const struct summary *summary)
+{
+    struct pool *pool = &summary->results->pool;
+    const struct breakdown *breakdown = &summary->breakdowns[BREAKDOWN_TIME];
+    struct table table = table_make(summary);
+    size_t *widths = pool_array(pool, table.column_count, sizeof(size_t));
+    bool *used = pool_array(pool, breakdown->count, sizeof(bool));
+    for (size_t i = 0; i < table.column_count; i++) {
+        widths[i] = label_length(table.columns[i].heading);
+        for (size_t row = 0; row < summary->count; row++)
+            widths[i] = max_u64(widths[i], label_length(table.texts[row * table.column_count + i]));
+        print_field(stream, table.columns[i].heading, widths[i], table.columns[i].is_number);
+    }
+    fputs("where the time went\n", stream);
+
+    double longest = 1;
+    const char **text = table.texts;
+    for (const struct cell *cell = summary->cells; cell < summary->cells + summary->count; cell++) {
+        if (cell->starts_case)
+            longest = longest_in_case(summary, cell);
+        for (size_t i = 0; i < table.column_count; i++)
+            print_field(stream, *text++, widths[i], table.columns[i].is_number);
+        print_bar(stream, breakdown, cell->stacks[BREAKDOWN_TIME].parts, longest, used);
+    }
+    print_legend(stream, summary, used);
+}

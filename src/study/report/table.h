@@ -1,0 +1,21 @@
+/* The summary as a table for people, with a row for each cell: on a terminal, and in the page. */
+#pragma once
+
+#include "study/report/summary.h"
+
+struct table_column {
+    const char *heading;
+    bool is_number;
+};
+
+struct table {
+    struct table_column *columns;
+    size_t column_count;
+    const char **texts; /* row by row; a case's labels are empty after its first row */
+};
+
+/* It lasts as long as the results. */
+struct table table_make(const struct summary *summary);
+
+/* Prints it with a bar for each row, and what the bars' symbols mean. */
+void table_print(FILE *stream, const struct summary *summary);

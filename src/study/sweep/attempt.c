@@ -1,0 +1,118 @@
+#include "study/sweep/attempt.h"
+
+#include "study/support/files.h"
+#include "study/support/tool.h"
+#include "study/sweep/inputs.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+/* How long a simulator that is told to stop may take to write what it has. */
+#define GRACE_SECONDS 10
+
+pid_t fork_dependent(struct error *error)
+{
+    pid_t parent = getpid();
+    fflush(NULL);
+    signal(SIGCHLD, SIG_DFL);
+    pid_t child = fork();
+    if (child < 0)
+        error_set(error, STATUS_ERROR, "cannot start a process: %s", strerror(errno));
+    if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent))
+        _exit(STATUS_ERROR);
+    return child;
+}
+
+/* The guest starts alike whatever started the sweep: a terminal, nohup or a batch system. */
+static bool isolate(const struct attempt *attempt, const char *directory, struct error *error)
+{
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    signal(SIGTERM, SIG_DFL);
+    int nothing = open("/dev/null", O_RDONLY);
+    if (dup2(attempt->output, STDOUT_FILENO) < 0 || dup2(attempt->errors, STDERR_FILENO) < 0 ||
+        dup2(nothing, STDIN_FILENO) < 0)
+        return file_error("open", "/dev/null", error);
+    if (close_range(STDERR_FILENO + 1, UINT_MAX, CLOSE_RANGE_CLOEXEC) != 0) {
+        for (int descriptor = STDERR_FILENO + 1; descriptor < FD_SETSIZE; descriptor++)
+            fcntl(descriptor, F_SETFD, FD_CLOEXEC);
+    }
+    return chdir(directory) == 0 || file_error("enter the folder", directory, error);
+}
+
+__attribute__((noreturn)) static void simulate(const struct attempt *attempt, const struct job *job,
+                                               const struct launcher *launcher,
+                                               const char *statistics_path, int inputs)
+{
+    struct error error;
+    struct input_recorder recorder;
+    input_recorder_init(&recorder);
+    bool ok = isolate(attempt, job->launch->directory, &error) &&
+              launcher->run(job, statistics_path, &recorder.watcher, &error);
+    if (ok)
+        json_dumpfd(recorder.inputs, inputs, JSON_COMPACT);
+    else
+        fprintf(stderr, "htmsim: %s\n", error.message);
+    input_recorder_destroy(&recorder);
+    _exit(ok ? 0 : error.status);
+}
+
+/* SIGCHLD is blocked. With 0 seconds there is no limit. */
+static bool ends_within(pid_t child, uint64_t seconds, const sigset_t *child_ended, int *status)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const struct timespec deadline = {now.tv_sec + (time_t)seconds, now.tv_nsec};
+    while (TEMP_FAILURE_RETRY(waitpid(child, status, seconds ? WNOHANG : 0)) == 0) {
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        int64_t left = (deadline.tv_sec - now.tv_sec) * 1000000000 + deadline.tv_nsec - now.tv_nsec;
+        if (left <= 0)
+            return false;
+        sigtimedwait(child_ended, NULL, &(struct timespec){left / 1000000000, left % 1000000000});
+    }
+    return true;
+}
+
+static void supervise(struct attempt *attempt, pid_t child, const sigset_t *child_ended)
+{
+    if (ends_within(child, attempt->time_limit, child_ended, &attempt->wait_status))
+        return;
+    attempt->timed_out = true;
+    kill(child, SIGTERM);
+    if (ends_within(child, GRACE_SECONDS, child_ended, &attempt->wait_status))
+        return;
+    kill(child, SIGKILL);
+    ends_within(child, 0, child_ended, &attempt->wait_status);
+}
+
+bool attempt_run(struct attempt *attempt, const struct job *job, const struct launcher *launcher,
+                 struct error *error)
+{
+    sigset_t child_ended;
+    sigemptyset(&child_ended);
+    sigaddset(&child_ended, SIGCHLD);
+    sigprocmask(SIG_BLOCK, &child_ended, NULL);
+
+    struct memory_file statistics = memory_file_create();
+    struct memory_file inputs = memory_file_create();
+    pid_t child = fork_dependent(error);
+    if (child == 0)
+        simulate(attempt, job, launcher, statistics.path, inputs.descriptor);
+    if (child > 0) {
+        struct error ignored;
+        supervise(attempt, child, &child_ended);
+        attempt->statistics = file_read_json(statistics.path, &ignored);
+        attempt->inputs = file_read_json(inputs.path, &ignored);
+    }
+    close(statistics.descriptor);
+    close(inputs.descriptor);
+    return child > 0;
+}

@@ -1,0 +1,25 @@
+/* One simulation, in a process of its own, so that nothing it does can harm the sweep. */
+#pragma once
+
+#include "study/plan/jobs.h"
+
+#include <jansson.h>
+
+struct attempt {
+    /* Given. */
+    int output; /* descriptors for the guest's standard output and error */
+    int errors;
+    uint64_t time_limit; /* in seconds; 0 for none */
+    /* Found. The caller releases the two objects. */
+    int wait_status;
+    bool timed_out;
+    json_t *statistics; /* NULL if the simulator gave none */
+    json_t *inputs;     /* NULL unless the simulator ended in order */
+};
+
+/* Returns false only if no process could be made. */
+bool attempt_run(struct attempt *attempt, const struct job *job, const struct launcher *launcher,
+                 struct error *error);
+
+/* As fork, but the child is killed when its parent dies, however that happens. */
+pid_t fork_dependent(struct error *error);

@@ -1,0 +1,237 @@
+#include "study/sweep/folder.h"
+
+#include "base/alloc.h"
+#include "config/text_json.h"
+#include "study/support/buffer.h"
+#include "study/support/digest.h"
+#include "study/support/files.h"
+#include "study/sweep/inputs.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LOCK_FILE ".lock"
+
+static const char *const subfolders[] = {RUNS_FOLDER, EARLIER_FOLDER, WORK_FOLDER, SLURM_FOLDER};
+
+void folder_init(struct folder *folder, const char *path, uint64_t time_limit, bool retry_failed)
+{
+    *folder = (struct folder){path_from(NULL, path), -1, time_limit, retry_failed, json_object()};
+}
+
+void folder_destroy(struct folder *folder)
+{
+    if (folder->lock >= 0)
+        close(folder->lock);
+    json_decref(folder->known_inputs);
+    free(folder->path);
+}
+
+char *folder_path(const struct folder *folder, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    char *name = xvasprintf(format, arguments);
+    va_end(arguments);
+    char *path = path_from(folder->path, name);
+    free(name);
+    return path;
+}
+
+static bool holds(const struct folder *folder, const char *name)
+{
+    char *path = folder_path(folder, "%s", name);
+    bool exists = access(path, F_OK) == 0;
+    free(path);
+    return exists;
+}
+
+bool folder_check(const struct folder *folder, struct error *error)
+{
+    if (holds(folder, INDEX_FILE)) {
+        json_t *index = layout_read_index(folder->path, error);
+        json_decref(index);
+        return index != NULL;
+    }
+    for (size_t i = 0; i < COUNT_OF(subfolders) && !holds(folder, LOCK_FILE); i++) {
+        if (holds(folder, subfolders[i]))
+            return error_set(error, STATUS_ERROR,
+                             QUOTED_PATH " has a '%s' that no sweep made; choose another folder",
+                             folder->path, subfolders[i]);
+    }
+    return true;
+}
+
+/* A record lock works over NFS, is not passed on to workers, and ends with the process. Where the
+ * file system has no locks, the sweep goes on without. */
+static bool lock(struct folder *folder, struct error *error)
+{
+    char *path = folder_path(folder, LOCK_FILE);
+    folder->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    free(path);
+    if (folder->lock < 0)
+        return file_error("write in", folder->path, error);
+    if (lockf(folder->lock, F_TLOCK, 0) != 0 && (errno == EAGAIN || errno == EACCES))
+        return error_set(error, STATUS_ERROR, "another sweep is using " QUOTED_PATH, folder->path);
+    return true;
+}
+
+static bool make_subfolder(const struct folder *folder, const char *name, struct error *error)
+{
+    char *path = folder_path(folder, "%s", name);
+    bool made = directory_make(path, error);
+    free(path);
+    return made;
+}
+
+bool folder_open(struct folder *folder, struct error *error)
+{
+    return folder_check(folder, error) && directory_make(folder->path, error) &&
+           lock(folder, error) && make_subfolder(folder, RUNS_FOLDER, error);
+}
+
+static json_t *read_result(const struct folder *folder, const char *place, const struct job *job)
+{
+    struct error ignored;
+    char *path = folder_path(folder, "%s/%s" RESULT_SUFFIX, place, job->name);
+    json_t *result = file_read_json(path, &ignored);
+    free(path);
+    return result;
+}
+
+/* A failure holds if it would only happen again. */
+static bool failure_holds(const struct folder *folder, const json_t *result)
+{
+    uint64_t reached = json_integer_value(json_at(result, "study.time_limit_reached"));
+    return !folder->retry_failed &&
+           (!reached || (folder->time_limit && folder->time_limit <= reached));
+}
+
+static bool result_holds(struct folder *folder, const char *place, const struct job *job)
+{
+    json_t *result = read_result(folder, place, job);
+    bool ok = inputs_are_unchanged(json_at(result, "study.inputs"), folder->known_inputs) &&
+              (json_is_null(json_at(result, "study.failure")) || failure_holds(folder, result));
+    json_decref(result);
+    return ok;
+}
+
+bool folder_has(struct folder *folder, const struct job *job)
+{
+    return result_holds(folder, RUNS_FOLDER, job) || result_holds(folder, EARLIER_FOLDER, job);
+}
+
+/* A file that is not there is no error. */
+static bool move_file(const struct folder *folder, const char *name, const char *suffix,
+                      bool to_runs, struct error *error)
+{
+    char *current = folder_path(folder, RUNS_FOLDER "/%s%s", name, suffix);
+    char *earlier = folder_path(folder, EARLIER_FOLDER "/%s%s", name, suffix);
+    const char *from = to_runs ? earlier : current;
+    bool ok = access(from, F_OK) != 0 ||
+              (make_subfolder(folder, EARLIER_FOLDER, error) &&
+               (rename(from, to_runs ? current : earlier) == 0 || file_error("move", from, error)));
+    free(current);
+    free(earlier);
+    return ok;
+}
+
+static bool move_output(const struct folder *folder, const struct job *job, bool to_runs,
+                        struct error *error)
+{
+    return move_file(folder, job->name, OUTPUT_SUFFIX, to_runs, error) &&
+           move_file(folder, job->name, ERRORS_SUFFIX, to_runs, error);
+}
+
+bool folder_claim(struct folder *folder, const struct job *job, bool *has, struct error *error)
+{
+    *has = true;
+    if (result_holds(folder, RUNS_FOLDER, job))
+        return true;
+    if (result_holds(folder, EARLIER_FOLDER, job))
+        return move_output(folder, job, true, error) &&
+               move_file(folder, job->name, RESULT_SUFFIX, true, error);
+    *has = false;
+    return move_file(folder, job->name, RESULT_SUFFIX, false, error) &&
+           move_output(folder, job, false, error);
+}
+
+static bool retire_others(const struct folder *folder, const struct jobs *jobs, struct error *error)
+{
+    struct map wanted = {0};
+    for (size_t i = 0; i < jobs->count; i++)
+        map_insert(&wanted, digest_text(0, jobs->items[i].name));
+    struct words names = {0};
+    char *runs = folder_path(folder, RUNS_FOLDER);
+    bool ok = directory_list(runs, &names) || file_error("list", runs, error);
+    for (size_t i = 0; ok && i < names.count; i++) {
+        const char *suffix = strchrnul(names.items[i], '.');
+        char *name = xasprintf("%.*s", (int)(suffix - names.items[i]), names.items[i]);
+        if (!map_find(&wanted, digest_text(0, name)))
+            ok = move_file(folder, name, suffix, false, error);
+        free(name);
+    }
+    free(runs);
+    words_destroy(&names);
+    map_destroy(&wanted);
+    return ok;
+}
+
+static void print_text_member(FILE *stream, const char *key, const char *text)
+{
+    json_t *value = text ? text_to_json(text) : json_null();
+    fprintf(stream, "  \"%s\": ", key);
+    json_dumpf(value, stream, JSON_ENCODE_ANY);
+    fputs(",\n", stream);
+    json_decref(value);
+}
+
+static bool write_index(const struct folder *folder, const struct plan *plan,
+                        const struct jobs *jobs, struct error *error)
+{
+    struct buffer buffer;
+    FILE *stream = buffer_open(&buffer);
+    fprintf(stream, "{\n  \"format\": %d,\n", FOLDER_FORMAT);
+    print_text_member(stream, "title", plan->title);
+    print_text_member(stream, "plan", plan->text);
+    fputs("  \"runs\": [", stream);
+    for (size_t i = 0; i < jobs->count; i++)
+        fprintf(stream, "%s\n    {\"name\": \"%s\", \"labels\": %s}", i ? "," : "",
+                jobs->items[i].name, jobs->items[i].labels);
+    fputs("\n  ]\n}\n", stream);
+    char *text = buffer_close(&buffer);
+
+    char *path = folder_path(folder, INDEX_FILE);
+    char *old = file_read(path, NULL);
+    bool ok = (old && strcmp(old, text) == 0) || file_replace(path, NULL, text, buffer.size, error);
+    free(old);
+    free(path);
+    free(text);
+    return ok;
+}
+
+void folder_clear_work(const struct folder *folder)
+{
+    char *work = folder_path(folder, WORK_FOLDER);
+    directory_remove(work);
+    free(work);
+}
+
+bool folder_set_plan(struct folder *folder, const struct plan *plan, const struct jobs *jobs,
+                     struct error *error)
+{
+    folder_clear_work(folder);
+    return write_index(folder, plan, jobs, error) && retire_others(folder, jobs, error) &&
+           make_subfolder(folder, WORK_FOLDER, error);
+}
+
+bool folder_outcome(const struct folder *folder, const struct job *job, char **failure)
+{
+    json_t *result = read_result(folder, RUNS_FOLDER, job);
+    *failure = result ? statistics_failure(result) : NULL;
+    json_decref(result);
+    return result != NULL;
+}

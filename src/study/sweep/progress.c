@@ -1,0 +1,93 @@
+#include "study/sweep/progress.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#define CLEAR_LINE       "\r\033[K"
+#define TERMINAL_SECONDS 0.1
+#define LOG_SECONDS      10.0
+/* A log gets lines ever more seldom, so that a sweep of days leaves a few hundred. */
+#define LOG_SHARE 0.05
+
+static double now(void)
+{
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+static struct short_text format_seconds(double exact)
+{
+    struct short_text result;
+    long seconds = lround(exact);
+    if (seconds < 60)
+        snprintf(result.text, sizeof result.text, "%.*f s", exact < 10, exact);
+    else if (seconds < 3600)
+        snprintf(result.text, sizeof result.text, "%ld min %ld s", seconds / 60, seconds % 60);
+    else
+        snprintf(result.text, sizeof result.text, "%ld h %ld min", seconds / 3600,
+                 seconds / 60 % 60);
+    return result;
+}
+
+void sweep_progress_start(struct sweep_progress *progress, size_t total, bool quiet)
+{
+    const char *terminal = getenv("TERM");
+    *progress = (struct sweep_progress){
+        .total = total,
+        .started = now(),
+        .last_shown = now(),
+        .quiet = quiet,
+        .on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0),
+    };
+}
+
+bool sweep_progress_count(struct sweep_progress *progress, const struct folder *folder,
+                          const struct job *job)
+{
+    char *failure = NULL;
+    if (!folder_outcome(folder, job, &failure))
+        return false;
+    progress->finished++;
+    progress->failed += failure != NULL;
+    progress->last_finished = now();
+    free(failure);
+    return true;
+}
+
+void sweep_progress_show(struct sweep_progress *progress)
+{
+    double time = now();
+    double interval = progress->on_terminal
+                          ? TERMINAL_SECONDS
+                          : fmax(LOG_SECONDS, LOG_SHARE * (time - progress->started));
+    if (progress->quiet || time - progress->last_shown < interval)
+        return;
+    progress->last_shown = time;
+    sweep_progress_hide(progress);
+    fprintf(stderr, "htmsim: %zu of %zu runs", progress->finished, progress->total);
+    if (progress->failed > 0)
+        fprintf(stderr, ", %zu failed", progress->failed);
+    fprintf(stderr, ", %s so far", sweep_progress_elapsed(progress).text);
+    if (progress->finished > 0) {
+        double each = (progress->last_finished - progress->started) / (double)progress->finished;
+        double left = each * (double)progress->total - (time - progress->started);
+        fprintf(stderr, ", about %s left", format_seconds(fmax(left, 1)).text);
+    }
+    if (!progress->on_terminal)
+        fputc('\n', stderr);
+}
+
+void sweep_progress_hide(const struct sweep_progress *progress)
+{
+    if (progress->on_terminal && !progress->quiet)
+        fputs(CLEAR_LINE, stderr);
+}
+
+struct short_text sweep_progress_elapsed(const struct sweep_progress *progress)
+{
+    return format_seconds(now() - progress->started);
+}

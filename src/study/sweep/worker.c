@@ -1,0 +1,164 @@
+#include "study/sweep/worker.h"
+
+#include "base/alloc.h"
+#include "config/config_json.h"
+#include "config/text_json.h"
+#include "study/support/buffer.h"
+#include "study/support/files.h"
+#include "study/sweep/attempt.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#define QUOTED_BYTES 200
+
+/* One of the guest's streams, while it is being written. */
+struct capture {
+    int descriptor;
+    char *path;
+};
+
+static bool capture_open(struct capture *capture, const char *work, struct error *error)
+{
+    char *prefix = xasprintf("%s/", work);
+    capture->descriptor = file_create_unique(prefix, &capture->path);
+    free(prefix);
+    return capture->descriptor >= 0 || file_error("write in", work, error);
+}
+
+static bool capture_keep(const struct capture *capture, const struct folder *folder,
+                         const struct job *job, const char *suffix, struct error *error)
+{
+    char *path = folder_path(folder, RUNS_FOLDER "/%s%s", job->name, suffix);
+    bool ok = (fsync(capture->descriptor) == 0 && rename(capture->path, path) == 0) ||
+              file_error("write", path, error);
+    free(path);
+    return ok;
+}
+
+/* A file that was not kept stays for now. On a full disk, the room that it would free could let
+ * another worker keep a run whose own output was cut short. */
+static void capture_close(struct capture *capture)
+{
+    if (capture->descriptor >= 0)
+        close(capture->descriptor);
+    free(capture->path);
+}
+
+/* The last line usually says what went wrong. */
+static char *with_last_line(const char *cause, int errors)
+{
+    char tail[QUOTED_BYTES + 1] = "";
+    off_t size = lseek(errors, 0, SEEK_END);
+    if (pread(errors, tail, QUOTED_BYTES, size > QUOTED_BYTES ? size - QUOTED_BYTES : 0) < 0)
+        return xstrdup(cause);
+    const char *text = trim(tail);
+    const char *line = strrchr(text, '\n') ? strrchr(text, '\n') + 1 : text;
+    return xasprintf("%s%s%s", cause, *line ? ": " : "", line);
+}
+
+static char *describe_failure(const struct attempt *attempt)
+{
+    if (attempt->timed_out)
+        return xasprintf("stopped at the time limit of %" PRIu64 " s", attempt->time_limit);
+    if (WIFSIGNALED(attempt->wait_status))
+        return xasprintf("the simulator died: %s", strsignal(WTERMSIG(attempt->wait_status)));
+    if (!attempt->statistics || attempt->wait_status != 0)
+        return with_last_line("the simulator stopped", attempt->errors);
+    char *cause = statistics_failure(attempt->statistics);
+    if (!cause || json_text_at(attempt->statistics, "program.explanation", NULL))
+        return cause;
+    char *failure = with_last_line(cause, attempt->errors);
+    free(cause);
+    return failure;
+}
+
+/* Stands in for the statistics of a run that gave none. */
+static json_t *describe_job(const struct attempt *attempt, const struct job *job)
+{
+    int status = WIFSIGNALED(attempt->wait_status)
+                     ? STATUS_SIGNAL_BASE + WTERMSIG(attempt->wait_status)
+                     : WEXITSTATUS(attempt->wait_status);
+    struct words argv = {0};
+    if (*job->launch->workload)
+        words_add(&argv, basename(job->launch->file));
+    words_extend(&argv, job->launch->arguments.items);
+    json_t *result = json_pack("{si sb s{so si} so}", "schema", 1, "partial", true, "program",
+                               "argv", texts_to_json(argv.items), "exit_code", status, "config",
+                               config_to_json(&job->config));
+    words_destroy(&argv);
+    return result;
+}
+
+/* Without its inputs a result never holds, so a run that the host cut short is tried again. */
+static json_t *lasting_inputs(const struct attempt *attempt)
+{
+    const char *ending = json_text_at(attempt->statistics, "program.ending", NULL);
+    bool by_chance = !ending || (strcmp(ending, "interrupted") == 0 && !attempt->timed_out);
+    return by_chance ? NULL : attempt->inputs;
+}
+
+static bool keep_result(const struct folder *folder, const char *work, const struct job *job,
+                        const struct attempt *attempt, struct error *error)
+{
+    char *failure = describe_failure(attempt);
+    json_t *result =
+        attempt->statistics ? json_incref(attempt->statistics) : describe_job(attempt, job);
+    json_object_set_new(
+        result, "study",
+        json_pack("{si so so so? so? sO?}", "format", FOLDER_FORMAT, "labels",
+                  json_loads(job->labels, 0, NULL), "directory",
+                  text_to_json(job->launch->directory), "failure",
+                  failure ? text_to_json(failure) : NULL, "time_limit_reached",
+                  attempt->timed_out ? json_integer((json_int_t)attempt->time_limit) : NULL,
+                  "inputs", lasting_inputs(attempt)));
+
+    struct buffer buffer;
+    json_dumpf(result, buffer_open(&buffer), JSON_INDENT(2) | JSON_REAL_PRECISION(6));
+    fputc('\n', buffer.stream);
+    char *text = buffer_close(&buffer);
+    char *path = folder_path(folder, RUNS_FOLDER "/%s" RESULT_SUFFIX, job->name);
+    bool ok = file_replace(path, work, text, buffer.size, error);
+    free(path);
+    free(text);
+    free(failure);
+    json_decref(result);
+    return ok;
+}
+
+static bool run_job(const struct folder *folder, const struct job *job,
+                    const struct launcher *launcher, struct error *error)
+{
+    char *work = folder_path(folder, WORK_FOLDER);
+    struct capture output = {.descriptor = -1};
+    struct capture errors = {.descriptor = -1};
+    bool ok = capture_open(&output, work, error) && capture_open(&errors, work, error);
+    struct attempt attempt = {output.descriptor, errors.descriptor,
+                              .time_limit = folder->time_limit};
+    ok = ok && attempt_run(&attempt, job, launcher, error) &&
+         capture_keep(&output, folder, job, OUTPUT_SUFFIX, error) &&
+         capture_keep(&errors, folder, job, ERRORS_SUFFIX, error) &&
+         keep_result(folder, work, job, &attempt, error);
+    json_decref(attempt.statistics);
+    json_decref(attempt.inputs);
+    capture_close(&output);
+    capture_close(&errors);
+    free(work);
+    return ok;
+}
+
+bool worker_run(struct folder *folder, struct batch batch, const struct launcher *launcher,
+                struct error *error)
+{
+    /* A task may have been requeued, or its node may have other libraries than the login node. */
+    for (size_t i = 0; i < batch.count; i++) {
+        bool done = false;
+        if (!folder_claim(folder, batch.jobs[i], &done, error) ||
+            (!done && !run_job(folder, batch.jobs[i], launcher, error)))
+            return false;
+    }
+    return true;
+}
