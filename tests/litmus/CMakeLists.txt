@@ -1,4 +1,7 @@
-htmsim_guest(litmus SOURCES guests/runner.c guests/tso.c guests/transactional.c
-             OPTIONS -static -mrtm LIBRARIES htmrt)
-target_include_directories(guest_litmus PRIVATE ${PROJECT_SOURCE_DIR}/src)
+set(sources guests/runner.c guests/tso.c guests/transactional.c)
+set(options -static -mrtm -I${PROJECT_SOURCE_DIR}/src)
+htmsim_guest(litmus SOURCES ${sources} OPTIONS ${options} LIBRARIES htmrt)
+htmsim_guest(litmus_unprotected SOURCES ${sources} ../workloads/guests/no_sections.c
+             OPTIONS ${options} LIBRARIES htmrt)
+
 htmsim_test(outcomes)

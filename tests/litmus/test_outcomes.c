@@ -4,7 +4,7 @@
 #include "support/test.h"
 
 #define LITMUS "'" GUEST_DIR "/litmus'"
-#define ROUNDS 400
+#define ROUNDS 1000
 
 /* Options of `htmsim run`. A new kind of core, or a new design, is one more row. */
 static const char *const machines[] = {
@@ -34,10 +34,33 @@ TEST(forbidden_outcomes_never_appear_and_expected_ones_do)
     assert_int_equal(failures, 0);
 }
 
+/* The tests of sections can fail. */
+TEST(sections_that_protect_nothing_are_found_out)
+{
+    const char *const names[] = {"publication", "privatisation", "write-skew"};
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        struct command run =
+            simulate("-- '" GUEST_DIR "/litmus_unprotected' %s %d", names[i], ROUNDS);
+        assert_status(&run, 1);
+        assert_contains(run.out, "forbidden");
+        command_free(&run);
+    }
+}
+
+TEST(a_run_that_is_too_short_to_race_fails)
+{
+    struct command run = simulate("-- " LITMUS " MP 2");
+    assert_status(&run, 1);
+    assert_contains(run.out, "missing");
+    command_free(&run);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(forbidden_outcomes_never_appear_and_expected_ones_do),
+        cmocka_unit_test(sections_that_protect_nothing_are_found_out),
+        cmocka_unit_test(a_run_that_is_too_short_to_race_fails),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
