@@ -6,12 +6,13 @@
 #define LITMUS "'" GUEST_DIR "/litmus'"
 #define ROUNDS 1000
 
+#define TINY_CACHES "--set l1d.size=1KiB --set l1d.ways=4 --set l2.size=8KiB --set l2.ways=4"
+
 /* Options of `htmsim run`. A new kind of core, or a new design, is one more row. */
 static const char *const machines[] = {
     "--machine inorder16 --design base",
     "--machine inorder16 --design lock",
-    "--cores 4 --set network.topology=ring --set l1d.size=1KiB --set l1d.ways=4"
-    " --set l2.size=8KiB --set l2.ways=4 --set memory.jitter=100",
+    "--cores 4 --set network.topology=ring --set memory.jitter=100 " TINY_CACHES,
 };
 
 TEST(forbidden_outcomes_never_appear_and_expected_ones_do)

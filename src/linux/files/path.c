@@ -189,7 +189,7 @@ static int go_to_directory(struct process *process, int directory, struct path *
 void path_note_use(struct process *process, const struct path *path, enum file_use use)
 {
     struct file_watcher *watcher = process->options.file_watcher;
-    if (path->watched_name[0])
+    if (watcher && path->watched_name[0])
         watcher->note(watcher, path->watched_name, use);
 }
 
