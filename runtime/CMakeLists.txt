@@ -13,8 +13,8 @@ function(htmrt_library name)
 endfunction()
 
 htmrt_library(htmrt
-  src/fallback_lock.c src/fatal.c src/handler.c src/parameters.c src/region.c src/section.c
-  src/spin.c)
+  src/backoff.c src/fallback_lock.c src/fatal.c src/handler.c src/heap.c src/killer.c
+  src/parameters.c src/prefault.c src/region.c src/section.c src/spin.c src/undo_log.c)
 set_target_properties(htmrt PROPERTIES C_VISIBILITY_PRESET hidden)
 target_include_directories(htmrt PUBLIC include)
 # Lazy binding runs `xsavec`, which would abort each transaction that makes a first call.

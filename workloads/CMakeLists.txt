@@ -29,8 +29,12 @@ function(htmsim_workload name summary)
   set(index "${index}${name}\t${summary}\n" PARENT_SCOPE)
 endfunction()
 
+htmsim_workload(array-max "One section that reads more than the cache holds"
+  array-max.c)
 htmsim_workload(kmeans "K-means clustering, with short transactions on a few hot totals"
   kmeans.c)
+htmsim_workload(ledger "Transfers in a ledger that can outgrow memory"
+  ledger.c)
 htmsim_workload(maze "A maze router whose longer transactions overflow the cache"
   maze/main.c maze/search.c)
 htmsim_workload(mixed-contention "Short contended transactions among long independent ones"

@@ -107,6 +107,7 @@ static void serve_requests(const struct worker *worker, void *shared)
 {
     struct office *office = shared;
     struct pool *pool = &office->pools[worker->index];
+    pool_adopt(pool);
     struct share share = worker_share(worker, office->requests);
     int64_t open_bookings = 0;
     for (uint64_t request = share.begin; request < share.end; request++) {

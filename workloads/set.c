@@ -67,6 +67,7 @@ static void operate(const struct worker *worker, void *shared)
 {
     struct set *set = shared;
     struct pool *pool = &set->pools[worker->index];
+    pool_adopt(pool);
     struct share share = worker_share(worker, set->operations);
     uint64_t change = 0;
     for (uint64_t operation = share.begin; operation < share.end; operation++) {

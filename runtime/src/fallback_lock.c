@@ -11,22 +11,26 @@ void htmrt_lock_declare(struct fallback_lock *lock)
     HTM_MARK(HTM_MARK_DECLARE_LOCK, lock);
 }
 
-void htmrt_lock_wait(const struct fallback_lock *lock)
+void htmrt_word_wait(const _Atomic uint64_t *word)
 {
-    if (!htmrt_lock_is_held(lock))
+    if (!atomic_load_explicit(word, memory_order_acquire))
         return;
-    HTM_MARK(HTM_MARK_WAIT_BEGIN, lock);
-    htmrt_spin_until_zero(&lock->word);
-    HTM_MARK(HTM_MARK_WAIT_END, lock);
+    HTM_MARK(HTM_MARK_WAIT_BEGIN, word);
+    htmrt_spin_while(word, 1);
+    HTM_MARK(HTM_MARK_WAIT_END, word);
+}
+
+void htmrt_word_take(_Atomic uint64_t *word)
+{
+    while (!htmrt_word_try(word))
+        htmrt_spin_while(word, 1);
 }
 
 void htmrt_lock_acquire(struct fallback_lock *lock)
 {
     htmrt_spin_enrol();
     HTM_MARK(HTM_MARK_WAIT_BEGIN, lock);
-    while (htmrt_lock_is_held(lock) ||
-           atomic_exchange_explicit(&lock->word, 1, memory_order_acquire))
-        htmrt_spin_until_zero(&lock->word);
+    htmrt_word_take(&lock->word);
     HTM_MARK(HTM_MARK_LOCK_ACQUIRED, lock);
 }
 

@@ -10,8 +10,21 @@
 #include <stdint.h>
 
 struct fallback_lock {
-    _Alignas(LINE_SIZE) _Atomic uint64_t word; /* 1 while held */
+    _Alignas(LINE_SIZE) _Atomic uint64_t word;           /* 1 while held, as are the others */
+    _Alignas(LINE_SIZE) _Atomic uint64_t irrevocability; /* admits one CIT at a time */
+    _Alignas(LINE_SIZE) _Atomic uint64_t priority;       /* the hourglass, or the power flag */
 };
+
+static inline bool htmrt_word_try(_Atomic uint64_t *word)
+{
+    return !atomic_load_explicit(word, memory_order_acquire) &&
+           !atomic_exchange_explicit(word, 1, memory_order_acquire);
+}
+
+void htmrt_word_take(_Atomic uint64_t *word);
+
+/* Returns once the word has been seen free, without taking it. Any wait counts as one to retry. */
+void htmrt_word_wait(const _Atomic uint64_t *word);
 
 /* Call once, before a transaction reads the lock. */
 void htmrt_lock_declare(struct fallback_lock *lock);
@@ -21,8 +34,10 @@ static inline bool htmrt_lock_is_held(const struct fallback_lock *lock)
     return atomic_load_explicit(&lock->word, memory_order_acquire);
 }
 
-/* Returns once the lock has been seen free, without taking it. */
-void htmrt_lock_wait(const struct fallback_lock *lock);
+static inline void htmrt_lock_wait(const struct fallback_lock *lock)
+{
+    htmrt_word_wait(&lock->word);
+}
 
 void htmrt_lock_acquire(struct fallback_lock *lock);
 void htmrt_lock_release(struct fallback_lock *lock);

@@ -1,12 +1,14 @@
-/* The abort handler: how a section gets from its first attempt to running under the lock.
+/* The abort handler: how a section gets from its first attempt to one that cannot fail.
  *
- * It is Listing 1 of the PfTouch paper, cut in two. The inline half is all that a section runs
- * when its first attempt commits. Whatever depends on the design belongs in the other half. The
- * handler works on any lock, and leaves nesting under the lock to its caller. */
+ * Under the base design it is Listing 1 of the PfTouch paper, cut in two. The inline half is all
+ * that a section runs when its first attempt commits. A design that does more, before an attempt or
+ * after the commit, takes the elaborate path instead. The handler works on any lock, and leaves
+ * nesting under the lock to its caller. */
 #pragma once
 
 #include "fallback_lock.h"
 
+#include <htmrt/isa.h>
 #include <htmrt/marks.h>
 
 #include <immintrin.h>
@@ -15,37 +17,50 @@
 #define ABORT_RESTART 0xf0
 
 enum section_mode {
-    SECTION_SPECULATIVE,
-    SECTION_LOCKED,
+    SECTION_TRANSACTION, /* to be ended by htmrt_leave */
+    SECTION_LOCKED,      /* to be ended by htmrt_lock_release */
 };
 
-/* Starts a transaction that has `lock` in its read set. Returns as `_xbegin` does. */
-static inline unsigned htmrt_attempt(const struct fallback_lock *lock)
+/* Puts `lock` in the read set of a transaction that has just begun. */
+static inline uint64_t htmrt_subscribe(const struct fallback_lock *lock, uint64_t status)
 {
-    unsigned status = _xbegin();
-    if (status == _XBEGIN_STARTED && htmrt_lock_is_held(lock))
+    if (status == HTM_STARTED && htmrt_lock_is_held(lock))
         _xabort(HTM_ABORT_LOCK_HELD);
     return status;
 }
 
 /* Carries on after a first attempt that aborted with `status`. */
-enum section_mode htmrt_handle_abort(struct fallback_lock *lock, unsigned status);
+enum section_mode htmrt_handle_abort(struct fallback_lock *lock, uint64_t status);
 
-/* Enters a section without speculating. */
-enum section_mode htmrt_fall_back(struct fallback_lock *lock);
+enum section_mode htmrt_enter_elaborately(struct fallback_lock *lock);
+bool htmrt_leave_elaborately(struct fallback_lock *lock);
 
 /* Returns inside a section that is atomic with respect to all others on `lock`. */
 static inline enum section_mode htmrt_enter(struct fallback_lock *lock)
 {
-    if (htmrt_parameters.max_attempts == 0)
-        return htmrt_fall_back(lock);
-    unsigned status = htmrt_attempt(lock);
-    if (__builtin_expect(status == _XBEGIN_STARTED, true))
-        return SECTION_SPECULATIVE;
+    if (!htmrt_parameters.simple)
+        return htmrt_enter_elaborately(lock);
+    uint64_t status = htmrt_subscribe(lock, htm_xbegin());
+    if (__builtin_expect(status == HTM_STARTED, true))
+        return SECTION_TRANSACTION;
     return htmrt_handle_abort(lock, status);
 }
 
 static inline bool htmrt_is_speculating(void)
 {
     return htmrt_parameters.has_rtm && _xtest();
+}
+
+static inline bool htmrt_leave_simply(void)
+{
+    if (!htmrt_is_speculating())
+        return false;
+    _xend();
+    return true;
+}
+
+/* Returns false if the thread is in no section. */
+static inline bool htmrt_leave(struct fallback_lock *lock)
+{
+    return htmrt_parameters.simple ? htmrt_leave_simply() : htmrt_leave_elaborately(lock);
 }

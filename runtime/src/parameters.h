@@ -3,19 +3,35 @@
  * The values are set before `main`. Until then they are zero, which means "take the lock". */
 #pragma once
 
+#include <htmrt/designs.h>
+
+#include <stdatomic.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 #define LINE_SIZE 64
 
 /* Every transaction reads these, so they share their line with nothing that is written. */
 struct parameters {
     _Alignas(LINE_SIZE) _Atomic unsigned max_attempts; /* 0 never speculates */
+    _Atomic unsigned design;
+    _Atomic bool simple; /* it speculates, and does nothing more unless an attempt aborts */
+    _Atomic bool logtm_backoff;
+    _Atomic unsigned backoff_cycles;
+    _Atomic uint64_t seed;
     unsigned contexts;
     bool has_rtm;
     bool simulated;
 };
 
 __attribute__((visibility("hidden"))) extern struct parameters htmrt_parameters;
+
+#define POWER_DESIGNS (HTM_DESIGN_POWER | HTM_DESIGN_POWER_PLUS)
+
+static inline bool htmrt_design_has(unsigned designs)
+{
+    return atomic_load_explicit(&htmrt_parameters.design, memory_order_relaxed) & designs;
+}
 
 /* Asks again for what depends on the design, which may change where the measured region begins. */
 void htmrt_refresh_parameters(void);

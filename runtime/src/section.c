@@ -26,9 +26,7 @@ void htm_end(void)
     if (locked_depth > 0) {
         if (--locked_depth == 0)
             htmrt_lock_release(&global_lock);
-    } else if (htmrt_is_speculating()) {
-        _xend();
-    } else {
+    } else if (!htmrt_leave(&global_lock)) {
         htmrt_fatal("htm_end was called with no matching htm_begin");
     }
 }

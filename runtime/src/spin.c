@@ -45,15 +45,15 @@ static bool every_thread_has_a_cpu(void)
     return htmrt_parameters.simulated && census.threads <= htmrt_parameters.contexts;
 }
 
-void htmrt_spin_until_zero(const _Atomic uint64_t *word)
+void htmrt_spin_while(const _Atomic uint64_t *word, uint64_t value)
 {
     htmrt_spin_enrol();
     if (every_thread_has_a_cpu()) {
-        while (atomic_load_explicit(word, memory_order_relaxed))
+        while (atomic_load_explicit(word, memory_order_relaxed) == value)
             _mm_pause();
         return;
     }
-    for (unsigned pauses = 1; atomic_load_explicit(word, memory_order_relaxed); pauses++) {
+    for (unsigned pauses = 1; atomic_load_explicit(word, memory_order_relaxed) == value; pauses++) {
         _mm_pause();
         if (pauses % PAUSES_PER_YIELD == 0)
             sched_yield();

@@ -9,5 +9,5 @@
 /* Counts the calling thread, until it exits, among those that wait or are waited for. */
 void htmrt_spin_enrol(void);
 
-/* Returns once `word` has been seen to be zero. Orders no other access. */
-void htmrt_spin_until_zero(const _Atomic uint64_t *word);
+/* Returns once `word` has been seen to hold something else. Orders no other access. */
+void htmrt_spin_while(const _Atomic uint64_t *word, uint64_t value);

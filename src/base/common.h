@@ -15,7 +15,11 @@ typedef uint64_t cycle_t;
 #define PAGE_SHIFT 12
 #define PAGE_BYTES (UINT64_C(1) << PAGE_SHIFT)
 
-#define MAX_CORES 256
+/* A physical address divided by LINE_BYTES. */
+typedef uint64_t line_t;
+#define NO_LINE UINT64_MAX
+
+#define MAX_CORES 256 /* and hardware contexts */
 
 enum access {
     ACCESS_READ,

@@ -10,8 +10,9 @@
 enum event_rank {
     RANK_MESSAGE = 0,
     RANK_KERNEL = 1,
-    RANK_CACHE = 2,                            /* plus the cache's number */
-    RANK_CONTEXT = RANK_CACHE + 2 * MAX_CORES, /* plus the context's number */
+    RANK_CACHE = 2,                                  /* plus the cache's number */
+    RANK_TRANSACTION = RANK_CACHE + 2 * MAX_CORES,   /* plus twice the context's number */
+    RANK_CONTEXT = RANK_TRANSACTION + 2 * MAX_CORES, /* plus the context's number */
 };
 
 struct event {
@@ -38,6 +39,18 @@ void event_post(struct event_queue *queue, struct event *event, cycle_t time);
 
 /* Does nothing if the event is not posted. */
 void event_cancel(struct event_queue *queue, struct event *event);
+
+/* Posts the event, or moves it if it is posted. */
+static inline void event_move(struct event_queue *queue, struct event *event, cycle_t time)
+{
+    event_cancel(queue, event);
+    event_post(queue, event, time);
+}
+
+static inline cycle_t event_due(const struct event *event)
+{
+    return event->posted ? event->time : CYCLE_NEVER;
+}
 
 /* The time of the first event, or CYCLE_NEVER. */
 cycle_t event_queue_next_time(const struct event_queue *queue);

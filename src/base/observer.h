@@ -1,11 +1,11 @@
 /* What the machine tells its observers. Observers listen and never steer, so attaching one cannot
  * change a simulated result.
  *
- * Contexts are out of step with each other by as much as they run ahead. A commit or an abort is
- * reported when it takes effect, and dated for when its latency will have passed. */
+ * Reports come in the order in which things take effect on memory. Their cycles are in order for
+ * each context, but contexts are out of step with each other by as much as they run ahead. */
 #pragma once
 
-#include "base/common.h"
+#include "base/access_record.h"
 
 enum abort_cause {
     ABORT_CONFLICT,
@@ -17,25 +17,73 @@ enum abort_cause {
     ABORT_SYSCALL,
     ABORT_INSTRUCTION,
     ABORT_EXPLICIT,
+    ABORT_INJECTED,
     ABORT_CAUSE_COUNT,
+    /* A concurrent irrevocable transaction commits early instead of aborting, and for these too. */
+    EARLY_QUEUED_UPGRADE = ABORT_CAUSE_COUNT,
+    EARLY_QUEUED_EVICTION,
+    EARLY_UNCACHED_CONFLICT,
+    EARLY_QUEUE_FULL,
+    EARLY_TIMEOUT,
+    EARLY_COMMIT_CAUSE_COUNT,
 };
 
-/* What a hardware context is doing. */
+/* What a hardware context is doing. A transaction's own time counts apart from its phase. */
 enum phase {
+    PHASE_NON_TRANSACTIONAL,
     PHASE_IDLE,
     PHASE_KERNEL,
-    PHASE_NON_TRANSACTIONAL,
     PHASE_HAS_LOCK,
     PHASE_WAIT_FOR_RETRY,
+    PHASE_CONCURRENT_IRREVOCABLE,
+    PHASE_STALLED,
+    PHASE_UNDO,
+    PHASE_BACKOFF,
+    PHASE_TOUCH,
+};
+
+enum permission {
+    PERMISSION_NONE,
+    PERMISSION_READ,
+    PERMISSION_WRITE,
 };
 
 enum report_kind {
     REPORT_PHASE,
-    REPORT_BEGIN, /* of an outermost transaction */
+    REPORT_THREAD, /* the context starts to run a thread */
+    REPORT_BEGIN,  /* of an outermost speculative attempt */
     REPORT_COMMIT,
     REPORT_ABORT,
-    REPORT_IRREVOCABLE_END,     /* a section finished under the fallback lock */
+    REPORT_IRREVOCABLE_BEGIN, /* of an outermost section that cannot abort */
+    REPORT_EARLY_COMMIT,
+    REPORT_IRREVOCABLE_END,
+    REPORT_LOCK_DECLARED,
     REPORT_LOCK_HOLDER_FAULTED, /* the kernel starts on a page fault of a thread with the lock */
+    REPORT_ACCESSES,            /* made in timed code since the context's last report */
+    REPORT_MISS,                /* an access has to ask for its line */
+    REPORT_PERMISSION,          /* a private cache gains or loses one; `context` is the cache */
+    REPORT_OVERWRITTEN,         /* memory has changed without an access being reported */
+};
+
+#define REPORTS(kind) (1U << (kind))
+#define NO_CONTEXT    UINT16_MAX
+
+/* One speculative attempt. A context numbers its own from 1. */
+struct attempt_id {
+    uint32_t number; /* or 0 for code that is not speculative */
+    uint16_t context;
+};
+
+struct abort_report {
+    enum abort_cause cause;
+    cycle_t latency;
+    line_t line;              /* of a conflict, or the one that had to leave a cache; or NO_LINE */
+    struct attempt_id killer; /* of a conflict. Its context is NO_CONTEXT for the kernel */
+};
+
+struct section_report {
+    uint64_t lock;   /* the address of its fallback lock, or 0 */
+    bool concurrent; /* transactions may run beside it */
 };
 
 struct report {
@@ -43,49 +91,63 @@ struct report {
     unsigned context;
     cycle_t cycle;
     union {
-        enum phase phase;       /* REPORT_PHASE */
-        enum abort_cause cause; /* REPORT_ABORT */
-        cycle_t duration;       /* REPORT_LOCK_HOLDER_FAULTED */
+        enum phase phase; /* REPORT_PHASE */
+        int thread;       /* REPORT_THREAD */
+        struct {
+            uint32_t number;
+            bool power;
+            bool selective; /* only accesses that are RECORD_SPECULATIVE are part of it */
+        } begin;
+        bool overflowed; /* REPORT_COMMIT: the section goes on, under its lock */
+        struct abort_report abort;
+        struct section_report section; /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
+        enum abort_cause cause;        /* REPORT_EARLY_COMMIT */
+        cycle_t duration;              /* REPORT_LOCK_HOLDER_FAULTED */
+        struct {
+            const struct access_record *records;
+            size_t count;
+        } accesses;
+        struct {
+            struct access_record access; /* with no values */
+            line_t line;
+        } miss;
+        struct {
+            line_t line;
+            enum permission before, after;
+        } permission;
+        struct {
+            uint64_t address, length;
+            bool continually; /* and can again at any time, until it is reported once more */
+        } overwritten;
     };
 };
 
 struct observer {
     void (*notify)(struct observer *observer, const struct report *report);
+    unsigned wanted; /* REPORTS of each kind */
     struct observer *next;
 };
 
 struct observers {
     struct observer *first;
+    unsigned wanted;
 };
 
 static inline void observers_add(struct observers *observers, struct observer *observer)
 {
     observer->next = observers->first;
     observers->first = observer;
+    observers->wanted |= observer->wanted;
 }
 
-static inline void observers_notify(const struct observers *observers, struct report report)
+static inline bool observers_want(const struct observers *observers, enum report_kind kind)
+{
+    return observers->wanted & REPORTS(kind);
+}
+
+static inline void observers_notify(const struct observers *observers, const struct report *report)
 {
     for (struct observer *observer = observers->first; observer; observer = observer->next)
-        observer->notify(observer, &report);
+        if (observer->wanted & REPORTS(report->kind))
+            observer->notify(observer, report);
 }
-
-/* Things too frequent to report one by one. They only grow; observers take differences. */
-enum counter {
-    COUNTER_L1I_MISSES,
-    COUNTER_L1D_MISSES,
-    COUNTER_L2_MISSES,
-    COUNTER_MEMORY_WRITES,
-    COUNTER_MESSAGES,
-    COUNTER_FLITS,
-    COUNTER_LINK_WAIT_CYCLES,
-    COUNTER_SYSCALLS,
-    COUNTER_PAGE_FAULTS,
-    COUNTER_INTERRUPTS,
-    COUNTER_CONTEXT_SWITCHES,
-    COUNTER_COUNT,
-};
-
-struct counters {
-    uint64_t value[COUNTER_COUNT];
-};

@@ -19,6 +19,8 @@ static inline uint64_t random_next(struct random *random)
 /* The users of the run's seed. */
 enum {
     STREAM_MEMORY_JITTER,
+    STREAM_NETWORK_JITTER,
+    STREAM_INJECTION, /* plus the context's number */
 };
 
 /* Streams of one seed are unrelated to each other. */

@@ -16,8 +16,10 @@ void config_options_declare(struct config_options *options, struct option_parser
         {"--set", "SECTION.KEY=VALUE", .values = &options->assignments,
          .description = "Override one setting. May be repeated."},
         {"--seed", "N", .value = &options->seed,
-         .description = "Seed the timing jitter. The guest's own random numbers come from "
-                        "os.random_seed."},
+         .description = "Seed the timing jitter, backoff and injected aborts. The guest's own "
+                        "random numbers come from os.random_seed."},
+        {"--check", .flag = &options->check,
+         .description = "Verify atomicity and coherence, and exit with 123 at a violation."},
         {"--max-cycles", "N", .value = &options->max_cycles,
          .description = "Stop after N cycles, with exit status 124."},
     };
@@ -43,6 +45,7 @@ bool config_options_resolve(const struct config_options *options, struct config 
            set_if_given(config, "machine.cores", options->cores, error) &&
            set_if_given(config, "simulator.seed", options->seed, error) &&
            set_if_given(config, "simulator.max_cycles", options->max_cycles, error) &&
+           set_if_given(config, "simulator.check", options->check ? "true" : NULL, error) &&
            config_validate(config, error);
 }
 

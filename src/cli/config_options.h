@@ -14,6 +14,7 @@ struct config_options {
     const char *cores;
     const char *seed;
     const char *max_cycles;
+    bool check;
 };
 
 void config_options_declare(struct config_options *options, struct option_parser *parser);

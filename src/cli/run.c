@@ -33,7 +33,7 @@ static const struct {
 } endings[] = {
     [RUN_EXITED] = {"exited", false},          [RUN_KILLED] = {"killed", false},
     [RUN_DEADLOCKED] = {"deadlocked", false},  [RUN_CYCLE_LIMIT] = {"cycle_limit", true},
-    [RUN_INTERRUPTED] = {"interrupted", true},
+    [RUN_INTERRUPTED] = {"interrupted", true}, [RUN_VIOLATION] = {"violation", true},
 };
 
 static void declare_options(struct run_options *options, struct option_parser *parser)
@@ -57,6 +57,7 @@ static void print_help(const struct option_parser *parser)
     options_print_help(parser);
     puts("\n'htmsim list' shows the designs, machines, settings and workloads.\n\n"
          "The exit status is the program's own, or 128 plus its fatal signal. Otherwise:\n"
+         "  123  --check found a violation\n"
          "  124  a limit was reached     126  the file cannot be run\n"
          "  125  an error in htmsim      127  the file was not found");
 }

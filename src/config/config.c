@@ -63,26 +63,80 @@ static bool check_cache(const char *cache, uint64_t size, uint64_t ways, uint64_
     return true;
 }
 
-static bool check_l1(const char *cache, const struct l1_config *l1, struct error *error)
+static bool check_l1(const char *cache, const struct cache_config *l1, struct error *error)
 {
     return check_cache(cache, l1->size, l1->ways, MIN_L1_SETS, "an L1 needs two sets", error);
 }
 
-static bool check_l2(const struct config *config, struct error *error)
+struct cache_config config_l1d(const struct config *config)
 {
-    uint64_t banks = config->l2.banks ? config->l2.banks : config->machine.cores;
-    return check_cache("l2", config->l2.size, config->l2.ways, banks, "each bank needs a set",
-                       error);
+    struct cache_config l1d = config->l1d;
+    if (config->htm.design & HTM_DESIGN_HYBRID && config->hybrid.l1d_size)
+        l1d.size = config->hybrid.l1d_size;
+    return l1d;
 }
 
-static bool check_at_most_cores(const struct config *config, const char *name, uint64_t value,
-                                struct error *error)
+static bool check_private_l2(const struct config *config, struct error *error)
 {
-    if (value <= config->machine.cores)
+    const struct cache_config *l2 = &config->private_l2;
+    if (l2->size && (l2->size < config->l1d.size || l2->ways < config->l1d.ways))
+        return error_set(error, STATUS_ERROR,
+                         "private_l2 includes the L1, so it needs at least l1d.size and l1d.ways");
+    return !l2->size || check_l1("private_l2", l2, error);
+}
+
+static bool check_hybrid(const struct config *config, struct error *error)
+{
+    if (!(config->htm.design & HTM_DESIGN_HYBRID))
         return true;
-    return error_set(error, STATUS_ERROR,
-                     "%s (%" PRIu64 ") must be at most machine.cores (%" PRIu64 ")", name, value,
-                     config->machine.cores);
+    if (config->private_l2.size)
+        return error_set(error, STATUS_ERROR,
+                         "design 'hybrid' puts its transactional buffer beside the only private "
+                         "cache, so it needs private_l2.size = 0");
+    uint64_t buffer_set = config->hybrid.buffer_ways * LINE_BYTES;
+    uint64_t l1d_pair = 2 * config->l1d.ways * LINE_BYTES;
+    if (config->hybrid.buffer_size % buffer_set != 0)
+        return error_set(error, STATUS_ERROR,
+                         "hybrid.buffer_size must be a multiple of %" PRIu64
+                         " bytes, a set of hybrid.buffer_ways",
+                         buffer_set);
+    return config->hybrid.l1d_size % l1d_pair == 0 ||
+           error_set(error, STATUS_ERROR,
+                     "hybrid.l1d_size must be a multiple of %" PRIu64
+                     " bytes, two sets of l1d.ways",
+                     l1d_pair);
+}
+
+static bool check_contexts(const struct config *config, struct error *error)
+{
+    return config_contexts(config) <= MAX_CORES ||
+           error_set(error, STATUS_ERROR,
+                     "machine.cores times machine.contexts_per_core is %u, and may be at most %d",
+                     config_contexts(config), MAX_CORES);
+}
+
+static bool check_read_set(const struct config *config, struct error *error)
+{
+    return !(config->htm.design & HTM_DESIGN_LOGTM) || config->htm.read_set != READ_SET_L1 ||
+           error_set(error, STATUS_ERROR,
+                     "design 'logtm' keeps its sets in signatures, so it needs htm.read_set = "
+                     "perfect or bloom");
+}
+
+static bool check_l2(const struct config *config, struct error *error)
+{
+    return check_cache("l2", config->l2.size, config->l2.ways, config_banks(config),
+                       "each bank needs a set", error);
+}
+
+static bool check_at_most_routers(const struct config *config, const char *name, uint64_t value,
+                                  struct error *error)
+{
+    if (value <= config_routers(config))
+        return true;
+    return error_set(error, STATUS_ERROR, "%s (%" PRIu64 ") must be at most %s (%u)", name, value,
+                     config->network.stops ? "network.stops" : "machine.cores",
+                     config_routers(config));
 }
 
 static bool check_timer(const struct config *config, struct error *error)
@@ -98,8 +152,10 @@ static bool check_timer(const struct config *config, struct error *error)
 
 bool config_validate(const struct config *config, struct error *error)
 {
-    return check_at_most_cores(config, "l2.banks", config->l2.banks, error) &&
-           check_at_most_cores(config, "network.columns", config->network.columns, error) &&
+    return check_at_most_routers(config, "l2.banks", config->l2.banks, error) &&
+           check_at_most_routers(config, "network.columns", config->network.columns, error) &&
            check_l1("l1i", &config->l1i, error) && check_l1("l1d", &config->l1d, error) &&
-           check_l2(config, error) && check_timer(config, error);
+           check_private_l2(config, error) && check_hybrid(config, error) &&
+           check_l2(config, error) && check_contexts(config, error) &&
+           check_read_set(config, error) && check_timer(config, error);
 }

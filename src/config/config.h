@@ -5,10 +5,28 @@
 #include "base/common.h"
 #include "base/error.h"
 
-/* A run's design is a set of these. */
-enum design {
-    DESIGN_BASE = 1 << 0,
-    DESIGN_LOCK = 1 << 1,
+#include <htmrt/designs.h>
+
+enum core_model {
+    CORE_IN_ORDER,
+    CORE_OUT_OF_ORDER,
+};
+
+enum read_set {
+    READ_SET_PERFECT,
+    READ_SET_BLOOM,
+    READ_SET_L1,
+};
+
+enum queue_full {
+    QUEUE_FULL_COMMIT,
+    QUEUE_FULL_PLEAD,
+};
+
+enum zero_page {
+    ZERO_PAGE_OFF,
+    ZERO_PAGE_READS,
+    ZERO_PAGE_UPDATES,
 };
 
 enum topology {
@@ -21,7 +39,7 @@ enum region_mode {
     REGION_WHOLE,
 };
 
-struct l1_config {
+struct cache_config {
     uint64_t size;
     uint64_t ways;
     uint64_t latency;
@@ -30,24 +48,31 @@ struct l1_config {
 struct network_config {
     unsigned topology; /* enum topology */
     uint64_t columns;
+    uint64_t stops;
     uint64_t flit_size;
     uint64_t header_size;
     uint64_t link_latency;
     uint64_t router_latency;
     uint64_t cycles_per_flit;
+    uint64_t jitter;
 };
 
 struct config {
     struct {
         uint64_t cores;
+        uint64_t contexts_per_core;
     } machine;
     struct {
+        unsigned model; /* enum core_model */
+        uint64_t width;
         uint64_t frequency_mhz;
         uint64_t instruction_cycles;
         uint64_t pause_cycles;
+        bool perfect_fetch;
     } core;
-    struct l1_config l1i;
-    struct l1_config l1d;
+    struct cache_config l1i;
+    struct cache_config l1d;
+    struct cache_config private_l2;
     struct {
         uint64_t size;
         uint64_t ways;
@@ -62,7 +87,13 @@ struct config {
     } memory;
     struct network_config network;
     struct {
-        unsigned design; /* a set of enum design */
+        unsigned design;   /* a set of enum htm_design */
+        unsigned read_set; /* enum read_set */
+        uint64_t signature_bits;
+        uint64_t signature_hashes;
+        uint64_t overflow_set;
+        uint64_t retry_cycles;
+        uint64_t timeout_cycles;
         uint64_t nesting_limit;
         uint64_t begin_cycles;
         uint64_t commit_cycles;
@@ -74,12 +105,40 @@ struct config {
         bool nontemporal_aborts;
     } htm;
     struct {
+        uint64_t queue_entries;
+        unsigned queue_full; /* enum queue_full */
+    } cit;
+    struct {
+        uint64_t filter_entries;
+        bool backoff;
+    } logtm;
+    struct {
+        unsigned policy; /* a row of policies.def */
+        uint64_t plea_bits;
+    } please;
+    struct {
+        uint64_t buffer_size;
+        uint64_t buffer_ways;
+        uint64_t buffer_latency;
+        uint64_t l1d_size;
+    } hybrid;
+    struct {
         uint64_t max_attempts;
+        uint64_t backoff_cycles;
     } runtime;
+    struct {
+        uint64_t abort_percent;
+        uint64_t window;
+        uint64_t status;
+    } inject;
     struct {
         uint64_t syscall_cycles;
         uint64_t page_fault_cycles;
         uint64_t page_clear_cycles;
+        uint64_t major_fault_cycles;
+        uint64_t swap_size;
+        bool page_faults;
+        unsigned zero_page; /* enum zero_page */
         uint64_t timer_period;
         uint64_t timer_cycles;
         uint64_t context_switch_cycles;
@@ -92,10 +151,29 @@ struct config {
     struct {
         uint64_t seed;
         uint64_t max_cycles;
+        bool check;
         bool run_ahead;
         bool park_spins;
     } simulator;
 };
+
+static inline unsigned config_contexts(const struct config *config)
+{
+    return (unsigned)(config->machine.cores * config->machine.contexts_per_core);
+}
+
+static inline unsigned config_routers(const struct config *config)
+{
+    return (unsigned)(config->network.stops ? config->network.stops : config->machine.cores);
+}
+
+static inline unsigned config_banks(const struct config *config)
+{
+    return config->l2.banks ? (unsigned)config->l2.banks : config_routers(config);
+}
+
+/* The L1 data cache, less what the design takes from it. */
+struct cache_config config_l1d(const struct config *config);
 
 /* The defaults: the `inorder16` machine with the `base` design. */
 struct config config_default(void);

@@ -1,4 +1,4 @@
-/* The names of the designs, and which of them combine. A run's design is a set of enum design,
+/* The names of the designs, and which of them combine. A run's design is a set of enum htm_design,
  * written as names joined by `+`. A new design is one bit there and one row in designs.c. */
 #pragma once
 
@@ -6,7 +6,7 @@
 #include "config/text.h"
 
 struct design_entry {
-    enum design design;
+    enum htm_design design;
     const char *name;
     const char *description;
     unsigned conflicts;          /* the designs that it cannot be combined with */
@@ -18,6 +18,8 @@ extern const size_t design_count;
 
 /* Refuses an unknown name, and a combination that makes no sense. */
 bool design_parse(const char *text, unsigned *designs, struct error *error);
+
+bool design_check_combination(unsigned designs, struct error *error);
 
 /* Names come in the table's order, so that each set has one spelling. */
 struct short_text design_format(unsigned designs);

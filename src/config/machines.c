@@ -18,6 +18,46 @@ const struct machine_preset machine_presets[] = {
                        "8 MiB L2 (table 1 of the PfTouch paper). The default.",
         .settings = "",
     },
+    {
+        .name = "mesh36",
+        .description = "36 cores on a mesh, with private L1 and L2 caches, a distributed L3, and "
+                       "reads tracked in the L1 and an overflow set (section 6.1 of the PleaseTM "
+                       "paper).",
+        .settings = "machine.cores = 36\n"
+                    "l1d.latency = 3\n"
+                    "private_l2.size = 256KiB\n"
+                    "l2.size = 36MiB\n"
+                    "memory.latency = 250\n"
+                    "htm.read_set = l1\n"
+                    "htm.overflow_set = 256\n"
+                    "runtime.max_attempts = 16\n"
+                    "runtime.backoff_cycles = 64\n",
+    },
+    {
+        .name = "ring64",
+        .description = "64 two-wide in-order cores on a ring, with warm caches, a perfect "
+                       "instruction cache, and free memory and page faults (table 2 of the hybrid "
+                       "TM paper).",
+        .settings = "machine.cores = 64\n"
+                    "core.width = 2\n"
+                    "core.perfect_fetch = true\n"
+                    "l1d.size = 64KiB\n"
+                    "l1d.ways = 4\n"
+                    "l1d.latency = 3\n"
+                    "hybrid.l1d_size = 32KiB\n"
+                    "l2.size = 16MiB\n"
+                    "l2.ways = 8\n"
+                    "l2.banks = 16\n"
+                    "l2.tag_latency = 6\n"
+                    "l2.data_latency = 3\n"
+                    "memory.latency = 0\n"
+                    "memory.jitter = 0\n"
+                    "network.topology = ring\n"
+                    "network.stops = 20\n"
+                    "network.flit_size = 64\n"
+                    "os.page_faults = false\n"
+                    "region.warm_caches = true\n",
+    },
 };
 
 const size_t machine_preset_count = COUNT_OF(machine_presets);

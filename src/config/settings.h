@@ -11,7 +11,7 @@ enum setting_type {
     SETTING_SIZE,   /* a uint64_t, written with a unit */
     SETTING_SWITCH, /* a bool */
     SETTING_CHOICE, /* an unsigned: the index of one of `choices` */
-    SETTING_DESIGN, /* an unsigned: a set of enum design */
+    SETTING_DESIGN, /* an unsigned: a set of enum htm_design */
 };
 
 struct setting {

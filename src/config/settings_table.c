@@ -14,6 +14,9 @@
 #define PFTOUCH_TABLE "PfTouch, table 1"
 #define PFTOUCH_TEXT  "PfTouch"
 #define PFTOUCH_CODE  "PfTouch's gem5 fork"
+#define CIT_TABLE     "CIT, tables 1 and 2"
+#define PLEASE_TEXT   "PleaseTM"
+#define HYBRID_TABLE  "Hybrid TM, table 2"
 #define INTEL_MAY     "Intel: may abort"
 #define ESTIMATE      "estimate"
 
@@ -31,14 +34,31 @@ static const char *const topologies[] = {[TOPOLOGY_MESH] = "mesh", [TOPOLOGY_RIN
 static const char *const region_modes[] = {
     [REGION_MARKED] = "marked", [REGION_WHOLE] = "whole", NULL};
 
+static const char *const read_sets[] = {
+    [READ_SET_PERFECT] = "perfect", [READ_SET_BLOOM] = "bloom", [READ_SET_L1] = "l1", NULL};
+static const char *const full_queue_actions[] = {
+    [QUEUE_FULL_COMMIT] = "commit", [QUEUE_FULL_PLEAD] = "plead", NULL};
+static const char *const zero_page_uses[] = {
+    [ZERO_PAGE_OFF] = "off", [ZERO_PAGE_READS] = "reads", [ZERO_PAGE_UPDATES] = "updates", NULL};
+static const char *const policies[] = {
+#define POLICY(name, function) name,
+#include "config/policies.def"
+#undef POLICY
+    NULL};
+
 const struct setting setting_table[] = {
     {COUNT(machine.cores, 1, MAX_CORES), "16", PFTOUCH_TABLE, "Number of cores (--cores)."},
+    {COUNT(machine.contexts_per_core, 1, 8), "1", PFTOUCH_TABLE,
+     "Hardware contexts that share each core's issue slots and caches. There may be 256 in all."},
 
+    {COUNT(core.width, 1, 8), "1", PFTOUCH_TABLE,
+     "Instructions that a core can start in one cycle."},
     {COUNT(core.frequency_mhz, 1, 100000), "2000", ESTIMATE,
      "Clock rate. It only converts cycles to the time that the guest's clocks show."},
     {COUNT(core.instruction_cycles, 1, 64), "1", PFTOUCH_TABLE,
      "Cycles for an instruction with no memory access."},
     {COUNT(core.pause_cycles, 1, 1000), "1", ESTIMATE, "Cycles for a pause instruction."},
+    {SWITCH(core.perfect_fetch), "false", PFTOUCH_TABLE, "The instruction cache never misses."},
 
     {SIZE(l1i.size, 2 * LINE_BYTES, 16 * MIB), "32KiB", PFTOUCH_TABLE,
      "Capacity of each core's instruction cache."},
@@ -52,24 +72,34 @@ const struct setting setting_table[] = {
     {COUNT(l1d.latency, 1, 64), "1", PFTOUCH_TABLE,
      "Cycles for each access that hits. They overlap with the instruction's own cycle."},
 
+    {SIZE(private_l2.size, 0, 16 * MIB), "0", PFTOUCH_TABLE,
+     "Capacity of each core's second data cache, which includes its L1. 0 is none."},
+    {COUNT(private_l2.ways, 1, 64), "16", PLEASE_TEXT, "Lines in each set."},
+    {COUNT(private_l2.latency, 1, MAX_LATENCY), "20", PLEASE_TEXT,
+     "Further cycles for an access that misses the L1."},
+
     {SIZE(l2.size, LINE_BYTES, GIB), "8MiB", PFTOUCH_TABLE,
-     "Capacity of the shared, inclusive cache, over all its banks."},
+     "Capacity of the shared, inclusive cache, over all its banks. With a private L2 it is the "
+     "L3."},
     {COUNT(l2.ways, 1, 64), "16", PFTOUCH_TABLE, "Lines in each set."},
     {COUNT(l2.banks, 0, MAX_CORES), "0", PFTOUCH_TABLE,
-     "Number of banks, at most machine.cores. 0 is one for each core."},
+     "Number of banks, at most the number of routers. 0 is one for each."},
     {COUNT(l2.tag_latency, 1, MAX_LATENCY), "24", PFTOUCH_TABLE,
      "Cycles to look a line up in the tags and the directory."},
     {COUNT(l2.data_latency, 0, MAX_LATENCY), "12", PFTOUCH_TABLE,
      "Further cycles to read a line's data."},
 
     {SIZE(memory.size, MIB, TIB), "2GiB", PFTOUCH_TABLE, "Capacity of physical memory."},
-    {COUNT(memory.latency, 1, MAX_LATENCY), "200", PFTOUCH_TABLE, "Cycles for an access."},
+    {COUNT(memory.latency, 0, MAX_LATENCY), "200", PFTOUCH_TABLE, "Cycles for an access."},
     {COUNT(memory.jitter, 0, MAX_LATENCY), "1", PFTOUCH_TABLE,
      "Each access takes up to this many extra cycles, drawn from simulator.seed."},
 
     {CHOICE(network.topology, topologies), "mesh", PFTOUCH_TABLE, "How the cores are connected."},
     {COUNT(network.columns, 0, MAX_CORES), "0", PFTOUCH_TABLE,
-     "Width of the mesh, at most machine.cores. 0 makes it as square as possible."},
+     "Width of the mesh, at most the number of routers. 0 makes it as square as possible."},
+    {COUNT(network.stops, 0, MAX_CORES), "0", PFTOUCH_TABLE,
+     "Number of routers, among which the cores and banks are spread evenly. 0 is one for each "
+     "core."},
     {SIZE(network.flit_size, 1, 256), "16", PFTOUCH_TABLE, "Bytes in a flit."},
     {SIZE(network.header_size, 1, 64), "8", PFTOUCH_TABLE,
      "Bytes in a message besides its data. By default a control message is 1 flit, and one that "
@@ -78,13 +108,27 @@ const struct setting setting_table[] = {
     {COUNT(network.router_latency, 1, MAX_LATENCY), "1", ESTIMATE, "Cycles to cross a router."},
     {COUNT(network.cycles_per_flit, 1, 16), "1", PFTOUCH_TABLE,
      "Cycles for which each flit occupies a link."},
+    {COUNT(network.jitter, 0, MAX_LATENCY), "0", NULL,
+     "Each message takes up to this many extra cycles, drawn from simulator.seed."},
 
     {DESIGN(htm.design), "base", NULL, "The transactional memory design (--design)."},
+    {CHOICE(htm.read_set, read_sets), "perfect", PFTOUCH_TEXT,
+     "Where a transaction's reads are tracked: in an exact signature, a Bloom signature, or the "
+     "L1."},
+    {COUNT(htm.signature_bits, 64, 65536), "2048", ESTIMATE, "Bits in a Bloom signature."},
+    {COUNT(htm.signature_hashes, 1, 8), "4", ESTIMATE, "Bits that each line sets in it."},
+    {COUNT(htm.overflow_set, 0, 1000000), "0", NULL,
+     "With reads tracked in the L1, how many read lines may leave it."},
     {COUNT(htm.nesting_limit, 1, 255), "7", ESTIMATE,
      "How deep transactions may nest. One level more aborts."},
     {COUNT(htm.begin_cycles, 1, MAX_LATENCY), "10", ESTIMATE, "Cycles to start a transaction."},
     {COUNT(htm.commit_cycles, 1, MAX_LATENCY), "10", ESTIMATE, "Cycles to commit a transaction."},
     {COUNT(htm.abort_cycles, 1, MAX_LATENCY), "50", ESTIMATE, "Cycles to roll a transaction back."},
+    {COUNT(htm.retry_cycles, 1, MAX_LATENCY), "50", ESTIMATE,
+     "Cycles before an access that was refused is tried again."},
+    {COUNT(htm.timeout_cycles, 1, 100000000), "4000", ESTIMATE,
+     "How long a miss may take, while a transaction holds requests back, before it counts as a "
+     "deadlock."},
     {SWITCH(htm.keep_written_lines), "true", ESTIMATE,
      "L1 replacement spares speculatively written lines while the set has another."},
     {SWITCH(htm.interrupt_sets_retry), "true", PFTOUCH_TEXT,
@@ -93,14 +137,53 @@ const struct setting setting_table[] = {
     {SWITCH(htm.vzeroupper_aborts), "true", INTEL_MAY, "vzeroupper aborts a transaction."},
     {SWITCH(htm.nontemporal_aborts), "true", INTEL_MAY, "Non-temporal moves abort a transaction."},
 
+    {COUNT(cit.queue_entries, 0, 1024), "16", CIT_TABLE, "Requests that the conflict queue holds."},
+    {CHOICE(cit.queue_full, full_queue_actions), "commit", NULL,
+     "What a request that finds the queue full causes: an early commit, or the paper's plea, "
+     "which is not atomic."},
+
+    {COUNT(logtm.filter_entries, 2, 64), "8", CIT_TABLE,
+     "Recently logged lines that are not logged again."},
+    {SWITCH(logtm.backoff), "true", CIT_TABLE, "Back off exponentially after an abort."},
+
+    {CHOICE(please.policy, policies), "more-reads-wins", PLEASE_TEXT,
+     "Which of two transactions yields to the other's plea."},
+    {COUNT(please.plea_bits, 1, 64), "16", ESTIMATE,
+     "Width of the priority in a plea. A larger priority saturates."},
+
+    {SIZE(hybrid.buffer_size, LINE_BYTES, 16 * MIB), "32KiB", HYBRID_TABLE,
+     "Capacity of each core's transactional buffer."},
+    {COUNT(hybrid.buffer_ways, 2, 64), "16", HYBRID_TABLE, "Lines in each set."},
+    {COUNT(hybrid.buffer_latency, 1, 64), "4", HYBRID_TABLE, "Cycles for a hit."},
+    {SIZE(hybrid.l1d_size, 0, 16 * MIB), "0", NULL,
+     "Takes the place of l1d.size when there is a buffer, to pay for it. 0 changes nothing."},
+
     {COUNT(runtime.max_attempts, 0, 1000000), "6", PFTOUCH_CODE,
-     "Speculative attempts that libhtmrt makes at a section before it takes the lock."},
+     "Speculative attempts that libhtmrt makes at a section before its design's next step."},
+    {COUNT(runtime.backoff_cycles, 0, 1000000), "0", PFTOUCH_TEXT,
+     "After its Nth conflict, a section waits for a random time of up to N times this."},
+
+    {COUNT(inject.abort_percent, 0, 100), "0", NULL,
+     "The share of attempts that get a spurious abort, drawn from simulator.seed."},
+    {COUNT(inject.window, 1, 100000000), "1000", NULL,
+     "Such an abort comes at random within this many cycles of the start, or at the commit."},
+    {COUNT(inject.status, 0, UINT32_MAX - 1), "2", NULL,
+     "Its status in EAX. The default is the retry bit alone."},
 
     {COUNT(os.syscall_cycles, 1, MAX_KERNEL_COST), "500", ESTIMATE, "Cycles for a system call."},
     {COUNT(os.page_fault_cycles, 1, MAX_KERNEL_COST), "4000", ESTIMATE,
      "Cycles for a page fault's trap and handler."},
     {COUNT(os.page_clear_cycles, 0, MAX_KERNEL_COST), "16000", ESTIMATE,
      "Further cycles to zero a fresh anonymous page: 64 misses of about 250 cycles."},
+    {COUNT(os.major_fault_cycles, 0, MAX_KERNEL_COST), "10000000", ESTIMATE,
+     "Further cycles to read a page back from swap: a disk access of 5 ms."},
+    {SIZE(os.swap_size, 0, TIB), "2GiB", ESTIMATE,
+     "Room for the pages that do not fit in memory.size. A program that needs more is killed."},
+    {SWITCH(os.page_faults), "true", PFTOUCH_TEXT,
+     "The first touch of a page faults. Otherwise it is free, and aborts nothing."},
+    {CHOICE(os.zero_page, zero_page_uses), "off", NULL,
+     "Which first touches map the shared zero page, so that a store faults again and interrupts "
+     "every busy core: none, loads, or also instructions that load and then store."},
     {COUNT(os.timer_period, 1000, 1000000000), "8000000", ESTIMATE,
      "Cycles between a core's timer interrupts, by default 250 Hz. It must be more than "
      "os.timer_cycles plus os.context_switch_cycles."},
@@ -116,10 +199,13 @@ const struct setting setting_table[] = {
      "Simulate the code outside the region in full, without counting it, instead of "
      "fast-forwarding it."},
 
-    {COUNT(simulator.seed, 0, MAX_SEED), "1", NULL, "Seeds the timing jitter (--seed)."},
+    {COUNT(simulator.seed, 0, MAX_SEED), "1", NULL,
+     "Seeds the timing jitter, backoff and injected aborts (--seed)."},
     {COUNT(simulator.max_cycles, 0, MAX_RUN_CYCLES), "0", NULL,
      "Stops the run after this many cycles, counting those outside the region (--max-cycles). "
      "0 is no limit."},
+    {SWITCH(simulator.check), "false", NULL,
+     "Verify atomicity and coherence during the run (--check)."},
     {SWITCH(simulator.run_ahead), "true", NULL,
      "Let cores run ahead of the global clock. This changes the simulator's speed, not its "
      "results."},

@@ -4,12 +4,19 @@
 
 bool context_fault(struct context *context, uint64_t address, enum access access)
 {
-    bool canonical = address < OS_ADDRESS_LIMIT || address >= -OS_ADDRESS_LIMIT;
-    if (canonical)
-        return context_trap(context,
-                            (struct trap){TRAP_PAGE_FAULT, .address = address, .access = access});
-    return context_trap(context, (struct trap){TRAP_EXCEPTION, .exception = X86_GENERAL_PROTECTION,
-                                               .reason = "the address is not canonical"});
+    struct multicore *multicore = context->multicore;
+    if (address >= OS_ADDRESS_LIMIT && address < -OS_ADDRESS_LIMIT)
+        return context_raise(context, X86_GENERAL_PROTECTION, "the address is not canonical");
+    if (!context_synchronise(context))
+        return false;
+    if (!multicore->config->os.page_faults && address < OS_ADDRESS_LIMIT &&
+        multicore->os->page_in(multicore->os, address, access)) {
+        context_schedule(context);
+        return false;
+    }
+    bool update = context->stop.kind == X86_STOP_ACCESS && context->stop.update;
+    return context_trap(context, (struct trap){TRAP_PAGE_FAULT, .address = address,
+                                               .access = access, .update = update});
 }
 
 /* Longer than any miss that is not itself waiting for a hold to end. */
@@ -18,10 +25,11 @@ static cycle_t longest_hold(const struct config *config)
     return 8 * (config->l2.tag_latency + config->l2.data_latency + config->memory.latency +
                 config->memory.jitter) +
            64 * (config->network.link_latency + config->network.router_latency +
-                 config->l1d.latency);
+                 config->l1d.latency + config->private_l2.latency + config->network.jitter);
 }
 
-static void miss(struct context *context, line_t line, bool write, line_t line_to_hold)
+static void miss(struct context *context, uint64_t address, line_t line, unsigned use,
+                 line_t line_to_hold)
 {
     if (!context_synchronise(context))
         return;
@@ -29,43 +37,63 @@ static void miss(struct context *context, line_t line, bool write, line_t line_t
         context->straddle.holding = true;
         l1_hold(context->data_cache, line_to_hold, longest_hold(context->multicore->config));
     }
-    if (transaction_miss(&context->transaction, line, write))
-        context->activity = CONTEXT_WAITING;
+    if (observers_want(&context->multicore->observers, REPORT_MISS)) {
+        struct access_record access = {
+            address, .rip = context->cpu.registers.rip,
+            .size = context->stop.kind == X86_STOP_ACCESS ? context->stop.size : 1,
+            .flags = use & USE_WRITE ? RECORD_WRITES : RECORD_READS};
+        context_report(context, (struct report){.kind = REPORT_MISS,
+                                                .cycle = context_now(context),
+                                                .miss = {access, line}});
+    }
+    context->activity = CONTEXT_WAITING;
+    transaction_miss(&context->transaction, line, use);
 }
 
-static uint8_t *access_holding(struct context *context, uint64_t address, bool write,
+static uint8_t *access_line(struct context *context, uint64_t address, const struct page *page,
+                            unsigned use, line_t line_to_hold)
+{
+    struct transaction *transaction = &context->transaction;
+    bool timed = context->multicore->timed;
+    bool logs = use == USE_WRITE && transaction_active(transaction) && undo_log_in_use(context);
+    if (logs && !undo_log_finish_record(context))
+        return NULL;
+    line_t line = line_of(page, address);
+    struct l1_line *way = timed ? transaction_hit(transaction, line, use) : NULL;
+    if (timed && !way) {
+        miss(context, address, line, use, line_to_hold);
+        return NULL;
+    }
+    uint8_t *bytes = transaction_access(transaction, line, way, use, context->cpu.clock);
+    if (logs && !undo_log_append(context, address, bytes))
+        return NULL;
+    if (use <= USE_WRITE)
+        permit_line(context, address, bytes, way,
+                    use == USE_WRITE || (way && page_is_writable(page) &&
+                                         transaction_may_store_unseen(transaction, way)));
+    return bytes + address % LINE_BYTES;
+}
+
+static uint8_t *access_holding(struct context *context, uint64_t address, unsigned use,
                                line_t line_to_hold)
 {
     struct multicore *multicore = context->multicore;
-    enum access access = write ? ACCESS_WRITE : ACCESS_READ;
+    enum access access = use & (USE_WRITE | USE_ELIDED) ? ACCESS_WRITE : ACCESS_READ;
     const struct page *page = find_page_for(multicore, address, access);
     if (!page) {
         context_fault(context, address, access);
         return NULL;
     }
-    bool page_writable = page->rights & PAGE_WRITE;
-    if (x86_checks_pages(context->cpu.mode, write)) {
-        uint8_t *bytes = physical_bytes(&multicore->hierarchy.physical, physical_address(page, 0));
-        permit_page(multicore, address, bytes, page_writable);
-        return bytes + address % PAGE_BYTES;
-    }
-
-    line_t line = physical_address(page, address) / LINE_BYTES;
-    struct l1_line *way = multicore->timed ? l1_hit(context->data_cache, line, write) : NULL;
-    if (multicore->timed && !way) {
-        miss(context, line, write, line_to_hold);
-        return NULL;
-    }
-    struct transaction *transaction = &context->transaction;
-    uint8_t *bytes = transaction_access(transaction, line, way, write, context->cpu.clock);
-    permit_line(context, address, bytes, way,
-                write || (way && page_writable && transaction_may_store_again(transaction, way)));
-    return bytes + address % LINE_BYTES;
+    if (use > USE_WRITE || !x86_checks_pages(context->cpu.mode, use & USE_WRITE))
+        return access_line(context, address, page, use, line_to_hold);
+    uint8_t *bytes = physical_bytes(&multicore->physical, physical_address(page, 0));
+    permit_page(multicore, address, bytes, page_is_writable(page));
+    return bytes + address % PAGE_BYTES;
 }
 
-uint8_t *context_access(struct context *context, uint64_t address, bool write)
+uint8_t *context_access(struct context *context, uint64_t address, unsigned use)
 {
-    return access_holding(context, address, write, NO_LINE);
+    return access_holding(context, address, use, NO_LINE);
 }
 
 static bool continue_block(struct context *context, uint8_t *bytes)
@@ -89,7 +117,6 @@ static void release_hold(struct context *context)
 
 void straddle_abandon(struct context *context)
 {
-    context->straddle.stepping = false;
     release_hold(context);
 }
 
@@ -121,20 +148,14 @@ static bool handle_straddle(struct context *context, unsigned first_size)
     const struct x86_stop *stop = &context->stop;
     uint64_t second = stop->address + first_size;
     bool adjacent = second % PAGE_BYTES != 0 && !transaction_active(&context->transaction);
-    if (!adjacent && stop->write && !context->straddle.stepping) {
-        context->straddle.stepping = true;
-        context->stopped = false;
-        context_update_horizon(context);
-        x86_step(&context->cpu);
-        return true;
-    }
+    if (!adjacent && stop->write && !context->step)
+        return context_step(context, STEP_PLAIN);
 
     uint8_t *parts[2] = {context_access(context, stop->address, stop->write)};
     if (!parts[0])
         return false;
     const struct page *page = page_table_find(&context->multicore->pages, stop->address);
-    parts[1] = access_holding(context, second, stop->write,
-                              physical_address(page, stop->address) / LINE_BYTES);
+    parts[1] = access_holding(context, second, stop->write, line_of(page, stop->address));
     if (!parts[1])
         return false;
     release_hold(context);
@@ -147,6 +168,8 @@ static bool handle_straddle(struct context *context, unsigned first_size)
 bool handle_access(struct context *context)
 {
     const struct x86_stop *stop = &context->stop;
+    if (context->step >= STEP_ACQUIRE)
+        return handle_elided_access(context);
     uint64_t room = bytes_to_boundary(stop->address, access_unit(context));
     if (stop->size > room)
         return handle_straddle(context, (unsigned)room);
@@ -162,7 +185,7 @@ bool handle_fetch(struct context *context)
         return context_fault(context, address, ACCESS_FETCH);
 
     struct l1_cache *cache = context->instruction_cache;
-    line_t line = physical_address(page, address) / LINE_BYTES;
+    line_t line = line_of(page, address);
     struct l1_line *way = l1_hit(cache, line, false);
     if (way) {
         l1_use(way, context->cpu.clock);
@@ -170,8 +193,10 @@ bool handle_fetch(struct context *context)
         return continue_block(context, NULL);
     }
     if (context_synchronise(context)) {
-        l1_make_room(cache, line);
-        l1_request(cache, line, ACCESS_FETCH);
+        struct l1_request request = {line, ACCESS_FETCH,
+                                     .claim.context = (uint16_t)context->number};
+        l1_make_room(cache, &request);
+        l1_request(cache, &request);
         context->activity = CONTEXT_WAITING;
     }
     return false;

@@ -20,9 +20,10 @@ static bool transfer_piece(struct context *context, uint64_t address, uint8_t *b
         return true;
     }
 
-    uint8_t *memory = context_access(context, address, write);
+    uint8_t *memory = context_access(context, address, write ? USE_WRITE : USE_READ);
     if (!memory)
         return false;
+    report_access(context, address, memory, write ? bytes : NULL, size, 0);
     memcpy(write ? memory : bytes, write ? bytes : memory, size);
     if (recording)
         memcpy(recorded, bytes, size);
@@ -74,8 +75,7 @@ bool execute_emulated(struct context *context)
     if (outcome == X86_BLOCKED)
         return false;
     if (outcome == X86_PROTECTION_FAULT)
-        return context_trap(context,
-                            (struct trap){TRAP_EXCEPTION, .exception = X86_GENERAL_PROTECTION});
+        return context_raise(context, X86_GENERAL_PROTECTION, NULL);
 
     cycle_t spent = journal->completed * config->l1d.latency;
     journal->completed = 0;

@@ -3,22 +3,15 @@
 /* How far past the others a context may run in fast-forward. */
 #define UNTIMED_TURN_CYCLES 10000
 
-void context_report(const struct context *context, struct report report)
-{
-    report.context = context->number;
-    observers_notify(&context->multicore->observers, report);
-}
-
 void context_schedule(struct context *context)
 {
     struct event_queue *events = &context->multicore->events;
-    event_cancel(events, &context->turn);
-    event_post(events, &context->turn, max_u64(context->cpu.clock, events->now));
+    event_move(events, &context->turn, max_u64(context->cpu.clock, events->now));
 }
 
 static bool runs_alone(const struct context *context)
 {
-    return context->cpu.mode == X86_TRANSACTIONAL;
+    return !context->multicore->timed && transaction_active(&context->transaction);
 }
 
 bool context_yield(struct context *context)
@@ -53,9 +46,10 @@ void context_update_horizon(struct context *context)
 {
     const struct multicore *multicore = context->multicore;
     cycle_t horizon = context->next_tick;
-    if (context->straddle.stepping || context->interrupt_requested) {
+    if (context->step || context->interrupt_requested) {
         horizon = 0;
-    } else if (multicore->timed && !multicore->config->simulator.run_ahead) {
+    } else if (multicore->timed &&
+               (!multicore->config->simulator.run_ahead || context_shares_core(context))) {
         horizon = min_u64(horizon, context_now(context) + 1);
     } else if (!runs_alone(context)) {
         horizon = min_u64(context_next_disturbance(context),
@@ -69,24 +63,41 @@ void context_forget_stop(struct context *context)
     context->stopped = false;
     context->cpu.had_effect = true;
     context->cpu.step_next = false;
+    context->step = STEP_NONE;
     context->journal.completed = 0;
     straddle_abandon(context);
 }
 
+bool context_step(struct context *context, enum step step)
+{
+    context->step = step;
+    context->stopped = false;
+    context_update_horizon(context);
+    x86_step(&context->cpu);
+    return true;
+}
+
 static bool handle_horizon(struct context *context)
 {
+    enum step step = context->step;
     context->stopped = false;
-    if (context->straddle.stepping) {
-        context->straddle.stepping = false;
+    if (step) {
+        context->step = STEP_NONE;
         context_update_horizon(context);
-        return true;
+        return step == STEP_PLAIN || finish_elided_step(context, step);
     }
+    if (context->cpu.clock < context->cpu.horizon) /* the log was full */
+        return true;
     return spin_try_park(context) ? false : context_yield(context);
 }
 
 static bool handle_stop(struct context *context)
 {
     const struct x86_stop *stop = &context->stop;
+    if (context->exception_flag && hybrid_exception_is_due(context)) {
+        hybrid_raise_exception(context);
+        return true;
+    }
     switch (stop->kind) {
     case X86_STOP_HORIZON:
         return handle_horizon(context);
@@ -101,7 +112,7 @@ static bool handle_stop(struct context *context)
         context->stopped = false;
         return context_fault(context, stop->address, ACCESS_FETCH);
     default:
-        return context_trap(context, (struct trap){TRAP_EXCEPTION, .exception = stop->exception});
+        return context_raise(context, stop->exception, NULL);
     }
 }
 
@@ -117,13 +128,42 @@ static bool take_interrupt(struct context *context)
     return true;
 }
 
+static void run(struct context *context)
+{
+    x86_run(&context->cpu, &context->stop);
+    context->stopped = true;
+    if (context->straddle.parts[0])
+        straddle_finish(context);
+    if (context->cpu.log != context->multicore->log)
+        report_log(context);
+}
+
+/* Contexts that share a core run a block at a time. Each pays afterwards for the issue slots that
+ * it found taken, which is fair whatever their order. */
+static void share_issue_slots(struct context *context, uint64_t instructions)
+{
+    cycle_t *issue_free = &context->first->issue_free;
+    cycle_t now = context_now(context);
+    uint64_t width = context->multicore->config->core.width;
+    cycle_t start = max_u64(now, *issue_free);
+    *issue_free = start + (instructions + width - 1) / width;
+    if (context->activity == CONTEXT_RUNNING && start > now) {
+        context->cpu.clock += start - now;
+        context_schedule(context);
+    }
+}
+
 static void take_turn(struct event *event)
 {
     struct context *context = CONTAINER_OF(event, struct context, turn);
-    if (context->activity == CONTEXT_LEAVING_KERNEL)
+    if (context->activity == CONTEXT_LEAVING_KERNEL) {
         context_leave_kernel(context);
-    else if (context->activity == CONTEXT_PARKED)
+    } else if (context->activity == CONTEXT_PARKED) {
         spin_catch_up(context);
+    } else if (context->activity == CONTEXT_STALLED) {
+        context->activity = CONTEXT_RUNNING;
+        context->cpu.clock = max_u64(context->cpu.clock, context_now(context));
+    }
     if (context->activity != CONTEXT_RUNNING)
         return;
     if (context->stopped && context->stop.generation != context->multicore->code.generation)
@@ -131,63 +171,95 @@ static void take_turn(struct event *event)
     if (take_interrupt(context))
         return;
 
+    uint64_t instructions = context->cpu.instructions;
     context_update_horizon(context);
     do {
-        if (!context->stopped) {
-            x86_run(&context->cpu, &context->stop);
-            context->stopped = true;
-            if (context->straddle.parts[0])
-                straddle_finish(context);
-        }
+        if (!context->stopped)
+            run(context);
     } while (handle_stop(context));
+    if (context->sibling != context && context->cpu.instructions > instructions &&
+        context->multicore->timed && context_shares_core(context))
+        share_issue_slots(context, context->cpu.instructions - instructions);
 }
 
-/* ---- What the caches tell the context ---- */
+/* ---- Waiting ---- */
 
-static void retry(struct context *context)
+void context_retry(struct context *context, cycle_t delay)
 {
-    if (context->activity != CONTEXT_WAITING)
+    if (context->activity != CONTEXT_WAITING && context->activity != CONTEXT_STALLED)
         return;
     context->activity = CONTEXT_RUNNING;
-    context->cpu.clock = max_u64(context->cpu.clock, context_now(context));
+    context->cpu.clock = max_u64(context->cpu.clock, context_now(context) + delay);
     context_schedule(context);
+}
+
+bool context_stall(struct context *context)
+{
+    if (context->activity == CONTEXT_WAITING) {
+        context->activity = CONTEXT_STALLED;
+        event_move(&context->multicore->events, &context->turn,
+                   max_u64(context->next_tick, context_now(context)));
+    }
+    return false;
+}
+
+static void retry_all(struct context *first)
+{
+    struct context *context = first;
+    do {
+        if (context->activity == CONTEXT_WAITING)
+            context_retry(context, 0);
+    } while ((context = context->sibling) != first);
 }
 
 static void retry_data(struct l1_client *client)
 {
-    retry(CONTAINER_OF(client, struct context, data_client));
+    retry_all(CONTAINER_OF(client, struct context, data_client));
 }
 
 static void retry_fetch(struct l1_client *client)
 {
-    retry(CONTAINER_OF(client, struct context, instruction_client));
+    retry_all(CONTAINER_OF(client, struct context, instruction_client));
+}
+
+static void wake_all_before(struct context *first, cycle_t time)
+{
+    struct context *context = first;
+    do
+        spin_wake_before(context, time);
+    while ((context = context->sibling) != first);
 }
 
 static void expect_for_data(struct l1_client *client, cycle_t time)
 {
-    spin_wake_before(CONTAINER_OF(client, struct context, data_client), time);
+    wake_all_before(CONTAINER_OF(client, struct context, data_client), time);
 }
 
 static void expect_for_fetch(struct l1_client *client, cycle_t time)
 {
-    spin_wake_before(CONTAINER_OF(client, struct context, instruction_client), time);
+    wake_all_before(CONTAINER_OF(client, struct context, instruction_client), time);
 }
 
 void context_init(struct context *context, struct multicore *multicore, unsigned number)
 {
+    unsigned core = number % multicore->config->machine.cores;
+    struct context *first = &multicore->contexts[core];
     context->multicore = multicore;
     context->number = number;
     context->turn = (struct event){.fire = take_turn, .rank = RANK_CONTEXT + number};
+    context->first = first;
+    context->sibling = first->sibling;
+    first->sibling = context;
     context->data_client = (struct l1_client){revoke_line, retry_data, expect_for_data};
-    context->data_cache = &multicore->hierarchy.caches[data_cache_of(number)];
-    context->data_cache->client = &context->data_client;
+    context->data_cache = &multicore->hierarchy.caches[data_cache_of(core)];
+    context->data_cache->client = &first->data_client;
     context->instruction_client = (struct l1_client){revoke_fetch, retry_fetch, expect_for_fetch};
-    context->instruction_cache = &multicore->hierarchy.caches[instruction_cache_of(number)];
-    context->instruction_cache->client = &context->instruction_client;
-    context->transaction_client.aborted = roll_back;
-    transaction_init(&context->transaction, &multicore->htm, number, context->data_cache,
-                     &context->transaction_client);
+    context->instruction_cache = &multicore->hierarchy.caches[instruction_cache_of(core)];
+    context->instruction_cache->client = &first->instruction_client;
+    transactional_init(context);
     bus_init(context);
     x86_cpu_init(&context->cpu, &multicore->code);
     context->cpu.mode = X86_TIMED;
+    context->cpu.log = multicore->log;
+    context->cpu.log_limit = multicore->log ? multicore->log + LOG_RECORDS : NULL;
 }

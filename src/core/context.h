@@ -18,9 +18,44 @@ enum activity {
     CONTEXT_IDLE,
     CONTEXT_RUNNING,        /* it has a turn posted, or is having it */
     CONTEXT_WAITING,        /* for one of its caches */
+    CONTEXT_STALLED,        /* waiting too, but an interrupt ends that */
     CONTEXT_PARKED,         /* in a spin loop; see spin.c */
     CONTEXT_TRAPPED,        /* on its way into the OS, or in its hands */
     CONTEXT_LEAVING_KERNEL, /* spending the OS's cycles */
+};
+
+/* The instructions that began a transaction decide what its abort does. */
+enum style {
+    STYLE_NONE, /* it goes on from where it is */
+    STYLE_RTM,
+    STYLE_HLE,
+    STYLE_HYBRID,
+};
+
+/* Why an instruction is being run as a block by itself. */
+enum step {
+    STEP_NONE,
+    STEP_PLAIN,
+    STEP_ACQUIRE, /* HLE's, with the lock elided */
+    STEP_RELEASE,
+};
+
+struct elision {
+    struct lock_write lock; /* with the value that it had before */
+    uint64_t plain_rip;     /* an `xacquire` that is to run with no elision, or 0 */
+    uint64_t release_rip;
+    bool released;   /* the `xrelease` has stored to the lock */
+    bool mismatched; /* but it has not restored it, and so is back to abort */
+};
+
+#define MAX_FILTER_ENTRIES 64
+
+struct undo_log {
+    uint64_t used; /* bytes */
+    uint64_t filter[MAX_FILTER_ENTRIES];
+    uint64_t appended; /* records, in this attempt */
+    struct htm_undo_record record;
+    unsigned unwritten; /* bytes of `record` that have still to be stored */
 };
 
 /* An access that straddles two lines whose bytes are not next to each other on the host. */
@@ -28,7 +63,6 @@ struct straddle {
     _Alignas(64) uint8_t bytes[2 * LINE_BYTES];
     uint8_t *parts[2]; /* where a store must go once it has been made, or NULL */
     unsigned sizes[2];
-    bool stepping;
     bool holding; /* the first line, in the cache */
 };
 
@@ -58,12 +92,18 @@ struct context {
     struct event turn;
     bool stopped;
     struct x86_stop stop;
+    enum step step;
+
+    struct context *sibling; /* the next context of this core, in a ring */
+    struct context *first;   /* of this core. It is the caches' client */
+    cycle_t issue_free;      /* of the first: until when the core's issue slots are taken */
 
     struct thread_state *thread; /* NULL when idle */
     cycle_t next_tick;
     bool interrupt_requested;
     struct trap trap;
     struct os_timer kernel_entry;
+    struct os_timer deadlock_breaker;
 
     struct l1_cache *data_cache, *instruction_cache;
     struct l1_client data_client, instruction_client;
@@ -71,6 +111,11 @@ struct context {
     struct transaction_client transaction_client;
     uint64_t transactional_entries[X86_LINE_ENTRIES / 64]; /* those to revoke at its end */
     struct x86_registers checkpoint;                       /* with RIP at the abort handler */
+    enum style style;
+    struct elision elision;
+    struct undo_log undo_log;
+    bool exception_flag; /* hybrid TM's */
+    uint64_t exception_status;
 
     struct spin spin;
     struct straddle straddle;
@@ -92,9 +137,24 @@ static inline cycle_t context_now(const struct context *context)
 static inline cycle_t context_next_disturbance(const struct context *context)
 {
     const struct os_timer *timer = context->multicore->timers;
-    return min_u64(min_u64(context->next_tick, timer ? timer->event.time : CYCLE_NEVER),
+    cycle_t for_kernel = min_u64(context->next_tick, timer ? timer->event.time : CYCLE_NEVER);
+    return min_u64(min_u64(for_kernel, transaction_next_disturbance(&context->transaction)),
                    min_u64(l1_next_disturbance(context->data_cache),
                            l1_next_disturbance(context->instruction_cache)));
+}
+
+static inline bool context_in_kernel(const struct context *context)
+{
+    return context->activity >= CONTEXT_TRAPPED;
+}
+
+/* Whether another context of its core is running, and so can reach it at any cycle. */
+static inline bool context_shares_core(const struct context *context)
+{
+    for (const struct context *other = context->sibling; other != context; other = other->sibling)
+        if (other->thread)
+            return true;
+    return false;
 }
 
 /* ---- context.c: turns ---- */
@@ -115,12 +175,36 @@ void context_update_horizon(struct context *context);
 /* Abandons a stop, so that the next turn starts a block at RIP. */
 void context_forget_stop(struct context *context);
 
+/* Ends a wait, so that the stop is handled again after `delay` cycles. */
+void context_retry(struct context *context, cycle_t delay);
+
+/* Turns a wait into one that an interrupt can end. Returns false, as a handler must. */
+bool context_stall(struct context *context);
+
+/* Runs the instruction at RIP as a block by itself. Returns true, as a handler must. */
+bool context_step(struct context *context, enum step step);
+
+/* ---- reports.c ---- */
+
+#define LOG_RECORDS 512
+
 void context_report(const struct context *context, struct report report);
+
+/* Reports and empties what translated code has logged. */
+void report_log(struct context *context);
+
+/* For an access that the simulator makes itself. `after` is NULL for a load. */
+void report_access(const struct context *context, uint64_t address, const uint8_t *before,
+                   const uint8_t *after, size_t size, unsigned flags);
+
+void report_overwritten(const struct multicore *multicore, uint64_t address, uint64_t length,
+                        bool continually);
 
 /* ---- kernel.c: into the OS and out ---- */
 
 /* Raises a trap or, inside a transaction, aborts that instead. Returns false, as a handler must. */
 bool context_trap(struct context *context, struct trap trap);
+bool context_raise(struct context *context, enum x86_exception exception, const char *reason);
 
 /* Stops the context until `fire` is called, at a moment when the OS could run. */
 void context_stop_for(struct context *context, void (*fire)(struct os_timer *timer));
@@ -137,11 +221,24 @@ static inline uint64_t physical_address(const struct page *page, uint64_t addres
     return (uint64_t)page->frame * PAGE_BYTES + address % PAGE_BYTES;
 }
 
+static inline line_t line_of(const struct page *page, uint64_t address)
+{
+    return physical_address(page, address) / LINE_BYTES;
+}
+
+static inline bool page_is_writable(const struct page *page)
+{
+    return page->rights & PAGE_WRITE && page->state == PAGE_PRESENT;
+}
+
+/* Takes back every permit for a range of pages. */
+void revoke_pages(struct multicore *multicore, uint64_t start, uint64_t length);
+
 /* ---- access.c: from a guest address to host bytes ---- */
 
 /* The bytes at `address`, good to the end of its `access_unit`, or NULL if the context must wait.
- */
-uint8_t *context_access(struct context *context, uint64_t address, bool write);
+ * `use` is a set of enum use. */
+uint8_t *context_access(struct context *context, uint64_t address, unsigned use);
 
 static inline uint64_t access_unit(const struct context *context)
 {
@@ -169,24 +266,84 @@ void revoke_line(struct l1_client *client, struct l1_line *way);
 void revoke_fetch(struct l1_client *client, struct l1_line *way);
 void revoke_page(struct multicore *multicore, uint64_t address);
 void revoke_lines_in(struct context *context, uint64_t address, uint64_t length);
+void revoke_transactional_permit(struct context *context, uint64_t address);
 void revoke_transactional_permits(struct context *context);
+void revoke_plain_permits(struct context *context);
 
-/* ---- special.c, bus.c, rtm.c and marks.c: instructions that translated code hands over ---- */
+/* ---- transactional.c: the registers' side of a transaction ---- */
 
-bool handle_special(struct context *context);
+void transactional_init(struct context *context);
+
+/* Goes one level deeper. If that starts an attempt, it keeps the registers with RIP at `handler`,
+ * and returns true. */
+bool context_begin(struct context *context, enum style style, enum beginning kind,
+                   uint64_t handler);
+
+/* Leaves a level, in two steps. The first returns false if the context has to wait. */
+bool context_may_end(struct context *context);
+enum htm_ending context_end(struct context *context);
+
+void context_set_transactional(struct context *context, bool transactional);
+
+/* Raises the abort signal. Returns false, as a handler must. */
+bool context_abort(struct context *context, enum abort_cause cause, uint64_t status);
+
+/* Ends any transaction at once, at a moment when the OS could run. */
+void context_force(struct context *context, enum abort_cause cause);
+
+/* Starts again from the checkpoint. */
+void context_restore(struct context *context, uint64_t status);
+
+/* ---- Instructions that translated code hands over ---- */
+
+bool handle_special(struct context *context); /* special.c */
 
 /* Counts the special instruction, moves past it, and returns true. */
 bool context_retire(struct context *context, cycle_t cycles);
+bool context_retire_plainly(struct context *context);
 
-void bus_init(struct context *context);
+void bus_init(struct context *context); /* bus.c */
 bool execute_emulated(struct context *context);
-bool execute_xbegin(struct context *context);
+
+bool execute_xbegin(struct context *context); /* rtm.c */
+bool execute_begin(struct context *context, enum beginning kind, uint64_t handler);
 bool execute_xend(struct context *context);
 bool execute_xabort(struct context *context);
 bool execute_unfriendly(struct context *context);
-bool execute_mark(struct context *context);
 
-void roll_back(struct transaction_client *client, uint64_t status);
+bool execute_xacquire(struct context *context); /* hle.c */
+bool execute_xrelease(struct context *context);
+bool handle_elided_access(struct context *context);
+bool finish_elided_step(struct context *context, enum step step);
+
+bool execute_mark(struct context *context);      /* marks.c */
+bool execute_extension(struct context *context); /* extensions.c */
+
+/* ---- undo_log.c: LogTM's ---- */
+
+static inline bool undo_log_in_use(const struct context *context)
+{
+    return context->thread->record.has_undo_log && context->multicore->timed;
+}
+
+void undo_log_reset(struct context *context);
+
+/* Each returns false if the context must wait. The second is for a store that has won its line. */
+bool undo_log_finish_record(struct context *context);
+bool undo_log_append(struct context *context, uint64_t address, const uint8_t *line);
+
+void undo_log_start_handler(struct context *context);
+bool execute_xlog(struct context *context);
+bool execute_xundone(struct context *context);
+
+/* ---- hybrid.c ---- */
+
+bool execute_hybrid(struct context *context);
+void hybrid_aborted(struct context *context, uint64_t status);
+
+/* Whether the stop is one at which the exception flag fires. */
+bool hybrid_exception_is_due(const struct context *context);
+void hybrid_raise_exception(struct context *context);
 
 /* ---- spin.c ---- */
 

@@ -95,38 +95,81 @@ static void enter_kernel(struct os_timer *timer)
     multicore->counters.value[COUNTER_INTERRUPTS] += kind == TRAP_TIMER || kind == TRAP_INTERRUPT;
     context->interrupt_requested = false;
     context->thread->registers = context->cpu.registers;
+    if (kind == TRAP_SYSCALL || kind == TRAP_EXCEPTION) /* in an undo handler, which is wrong */
+        context_force(context, ABORT_INSTRUCTION);
     multicore->os->trap(multicore->os, context->number, &context->trap);
 }
 
-static void abort_for_trap(struct context *context, const struct trap *trap)
+static bool abort_for_trap(struct context *context, const struct trap *trap)
 {
     static const enum abort_cause causes[] = {
         [TRAP_SYSCALL] = ABORT_SYSCALL,       [TRAP_PAGE_FAULT] = ABORT_PAGE_FAULT,
         [TRAP_EXCEPTION] = ABORT_INSTRUCTION, [TRAP_TIMER] = ABORT_INTERRUPT,
         [TRAP_INTERRUPT] = ABORT_INTERRUPT,
     };
-    bool debug = trap->kind == TRAP_EXCEPTION &&
-                 (trap->exception == X86_BREAKPOINT || trap->exception == X86_DEBUG);
-    transaction_abort(&context->transaction, causes[trap->kind], debug ? STATUS_DEBUG : 0);
+    const struct htm *htm = &context->multicore->htm;
+    uint64_t status = 0;
+    if (trap->kind == TRAP_EXCEPTION &&
+        (trap->exception == X86_BREAKPOINT || trap->exception == X86_DEBUG))
+        status = STATUS_DEBUG;
+    if (trap->kind == TRAP_PAGE_FAULT && htm_has(htm, HTM_DESIGN_PFTOUCH) && htm->timed)
+        status = HTM_STATUS_ADDRESS(trap->address) | HTM_STATUS_PAGE_FAULT |
+                 (trap->access == ACCESS_WRITE ? HTM_STATUS_FAULT_WRITE : 0);
+    return context_abort(context, causes[trap->kind], status);
+}
+
+/* While it is suspended, a transaction still meets conflicts, and so may be gone on return. */
+static bool suspends(const struct context *context, const struct trap *trap)
+{
+    const struct htm *htm = &context->multicore->htm;
+    return htm->timed && trap->kind != TRAP_SYSCALL && trap->kind != TRAP_EXCEPTION &&
+           context->transaction.state == TRANSACTION_SPECULATIVE &&
+           (htm_has(htm, HTM_DESIGN_SUSPENDED | HTM_DESIGN_LOGTM) ||
+            context->style == STYLE_HYBRID);
 }
 
 bool context_trap(struct context *context, struct trap trap)
 {
+    struct transaction *transaction = &context->transaction;
     if (!context_synchronise(context))
         return false;
-    if (transaction_active(&context->transaction)) {
-        abort_for_trap(context, &trap);
-        return false;
-    }
+    if (context->exception_flag)
+        hybrid_raise_exception(context);
+    if (transaction_active(transaction) && !suspends(context, &trap))
+        return abort_for_trap(context, &trap);
+    transaction_stop_waiting(transaction, context->cpu.clock);
     context->trap = trap;
-    report_phase(context, PHASE_KERNEL, context->cpu.clock);
+    context->trap.harmless |= transaction->state != TRANSACTION_NONE;
+    bool touching = trap.kind == TRAP_PAGE_FAULT && context->thread->record.phase == PHASE_TOUCH;
+    if (!touching)
+        report_phase(context, PHASE_KERNEL, context->cpu.clock);
     context_stop_for(context, enter_kernel);
     return false;
 }
 
-void os_interrupt(struct multicore *multicore, unsigned context)
+bool context_raise(struct context *context, enum x86_exception exception, const char *reason)
 {
-    multicore->contexts[context].interrupt_requested = multicore->contexts[context].thread != NULL;
+    return context_trap(context,
+                        (struct trap){TRAP_EXCEPTION, .exception = exception, .reason = reason});
+}
+
+void os_interrupt(struct multicore *multicore, unsigned number)
+{
+    struct context *context = &multicore->contexts[number];
+    context->interrupt_requested = context->thread != NULL;
+    if (context->activity == CONTEXT_STALLED)
+        context_retry(context, 0);
+}
+
+void os_abort_transaction(struct multicore *multicore, unsigned context, enum abort_cause cause)
+{
+    context_force(&multicore->contexts[context], cause);
+}
+
+void os_forget_program(struct multicore *multicore, struct thread_state *thread)
+{
+    *thread = (struct thread_state){.registers = thread->registers, .id = thread->id};
+    multicore->htm.token_held = false;
 }
 
 /* ---- Out of the kernel ---- */
@@ -150,9 +193,11 @@ void os_run_thread(struct multicore *multicore, unsigned number, struct thread_s
     struct context *context = &multicore->contexts[number];
     bool trapped = context->activity == CONTEXT_TRAPPED;
     assert(trapped || !context->thread);
+    if (thread != context->thread)
+        context_force(context, ABORT_INTERRUPT);
     spend(context, kernel_cycles);
     cycle_t now = context_now(context);
-    if (trapped && context->trap.kind == TRAP_PAGE_FAULT && thread->phase == PHASE_HAS_LOCK)
+    if (trapped && context->trap.kind == TRAP_PAGE_FAULT && thread->record.phase == PHASE_HAS_LOCK)
         context_report(context, (struct report){.kind = REPORT_LOCK_HOLDER_FAULTED,
                                                 .cycle = now,
                                                 .duration = context->cpu.clock - now});
@@ -161,12 +206,16 @@ void os_run_thread(struct multicore *multicore, unsigned number, struct thread_s
     if (!trapped || context->trap.kind == TRAP_TIMER)
         context->next_tick = (context->cpu.clock / period + 1) * period;
     context->thread = thread;
+    context->transaction.thread = &thread->record;
     context->cpu.registers = thread->registers;
+    context_report(context,
+                   (struct report){.kind = REPORT_THREAD, .cycle = now, .thread = thread->id});
 }
 
 void os_idle(struct multicore *multicore, unsigned number, cycle_t kernel_cycles)
 {
     struct context *context = &multicore->contexts[number];
+    context_force(context, ABORT_INTERRUPT);
     context->thread = NULL;
     context->interrupt_requested = false;
     spend(context, kernel_cycles);
@@ -175,7 +224,9 @@ void os_idle(struct multicore *multicore, unsigned number, cycle_t kernel_cycles
 void os_evict(struct multicore *multicore, unsigned number)
 {
     struct context *context = &multicore->contexts[number];
-    transaction_abort(&context->transaction, ABORT_INTERRUPT, 0);
+    context_force(context, ABORT_INTERRUPT);
+    if (context->thread)
+        transaction_stop_waiting(&context->transaction, context_now(context));
     os_timer_cancel(&context->kernel_entry);
     event_cancel(&multicore->events, &context->turn);
     context_forget_stop(context);
@@ -187,6 +238,6 @@ void os_evict(struct multicore *multicore, unsigned number)
 void context_leave_kernel(struct context *context)
 {
     context->activity = context->thread ? CONTEXT_RUNNING : CONTEXT_IDLE;
-    report_phase(context, context->thread ? context->thread->phase : PHASE_IDLE,
+    report_phase(context, context->thread ? context->thread->record.phase : PHASE_IDLE,
                  context_now(context));
 }

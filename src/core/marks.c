@@ -3,11 +3,6 @@
 
 #include <htmrt/marks.h>
 
-static bool retire_mark(struct context *context)
-{
-    return context_retire(context, context->multicore->config->core.instruction_cycles);
-}
-
 static void cross_region_edge(struct os_timer *timer, bool begin)
 {
     struct context *context = CONTAINER_OF(timer, struct context, kernel_entry);
@@ -35,7 +30,7 @@ static bool mark_region(struct context *context, void (*cross)(struct os_timer *
     if (transaction_active(&context->transaction))
         return execute_unfriendly(context);
     if (context_synchronise(context)) {
-        retire_mark(context);
+        context_retire_plainly(context);
         context_stop_for(context, cross);
     }
     return false;
@@ -50,7 +45,15 @@ static uint64_t answer(const struct multicore *multicore, uint64_t query, uint64
     case HTM_QUERY_CONTEXTS:
         return multicore->context_count;
     case HTM_QUERY_MAX_ATTEMPTS:
-        return config->htm.design & DESIGN_LOCK ? 0 : config->runtime.max_attempts;
+        return config->htm.design & HTM_DESIGN_LOCK ? 0 : config->runtime.max_attempts;
+    case HTM_QUERY_DESIGN:
+        return config->htm.design;
+    case HTM_QUERY_SEED:
+        return config->simulator.seed;
+    case HTM_QUERY_BACKOFF:
+        return config->runtime.backoff_cycles;
+    case HTM_QUERY_LOGTM_BACKOFF:
+        return config->logtm.backoff;
     case HTM_QUERY_IN_REGION:
         return multicore->between_region_marks;
     default:
@@ -65,36 +68,37 @@ static bool declare_lock(struct context *context, uint64_t address)
         return false;
     const struct page *page = find_page_for(multicore, address, ACCESS_READ);
     if (page)
-        *map_insert(&multicore->htm.fallback_locks, physical_address(page, address) / LINE_BYTES) =
-            1;
-    return retire_mark(context);
-}
-
-static void enter_phase(struct context *context, enum phase phase)
-{
-    context->thread->phase = phase;
-    context_report(context, (struct report){
-                                .kind = REPORT_PHASE, .cycle = context->cpu.clock, .phase = phase});
+        *map_insert(&multicore->htm.fallback_locks, line_of(page, address)) = 1;
+    context_report(context, (struct report){.kind = REPORT_LOCK_DECLARED,
+                                            .cycle = context->cpu.clock,
+                                            .section.lock = address});
+    return context_retire_plainly(context);
 }
 
 static void mark_phase(struct context *context, unsigned code)
 {
-    if (code == HTM_MARK_LOCK_RELEASING)
-        context_report(
-            context, (struct report){.kind = REPORT_IRREVOCABLE_END, .cycle = context->cpu.clock});
-    if (code == HTM_MARK_WAIT_BEGIN)
-        enter_phase(context, PHASE_WAIT_FOR_RETRY);
-    else if (code == HTM_MARK_LOCK_ACQUIRED)
-        enter_phase(context, PHASE_HAS_LOCK);
-    else if (code == HTM_MARK_WAIT_END || code == HTM_MARK_LOCK_RELEASING)
-        enter_phase(context, PHASE_NON_TRANSACTIONAL);
+    struct transaction *transaction = &context->transaction;
+    cycle_t time = context->cpu.clock;
+    if (code == HTM_MARK_LOCK_ACQUIRED)
+        section_enter(transaction, (struct section_report){.lock = context->cpu.registers.gpr[RDI]},
+                      time);
+    else if (code == HTM_MARK_LOCK_RELEASING)
+        section_leave(transaction, time);
+    else if (code == HTM_MARK_WAIT_BEGIN)
+        section_set_phase(transaction, PHASE_WAIT_FOR_RETRY, time);
+    else if (code == HTM_MARK_BACKOFF_BEGIN)
+        section_set_phase(transaction, PHASE_BACKOFF, time);
+    else if (code == HTM_MARK_TOUCH_BEGIN)
+        section_set_phase(transaction, PHASE_TOUCH, time);
+    else if (code == HTM_MARK_WAIT_END)
+        section_set_phase(transaction, PHASE_NON_TRANSACTIONAL, time);
 }
 
 bool execute_mark(struct context *context)
 {
     uint64_t *gpr = context->cpu.registers.gpr;
-    unsigned code = x86_mark_code(context->stop.instruction);
-    bool outside = !transaction_active(&context->transaction);
+    unsigned code = x86_code_of(context->stop.instruction);
+    bool outside = transaction_levels(&context->transaction) == 0;
     if (code == HTM_MARK_REGION_BEGIN || code == HTM_MARK_REGION_END)
         return mark_region(context, code == HTM_MARK_REGION_BEGIN ? begin_region : end_region);
     if (code == HTM_MARK_DECLARE_LOCK && outside)
@@ -103,5 +107,5 @@ bool execute_mark(struct context *context)
         gpr[RAX] = answer(context->multicore, gpr[RDI], gpr[RAX]);
     else if (outside)
         mark_phase(context, code);
-    return retire_mark(context);
+    return context_retire_plainly(context);
 }

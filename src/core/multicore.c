@@ -17,29 +17,36 @@ static struct code_page fetch_code(struct code_source *source, uint64_t page_add
         return (struct code_page){0};
     page->has_code = true;
     return (struct code_page){
-        .bytes = physical_bytes(&multicore->hierarchy.physical, physical_address(page, 0)),
+        .bytes = physical_bytes(&multicore->physical, physical_address(page, 0)),
         .changeable = page->rights & (PAGE_WRITE | PAGE_SHARED),
     };
 }
 
-static struct x86_options translator_options(const struct config *config)
+static struct x86_options translator_options(const struct config *config, enum x86_logging logging)
 {
+    bool buffered = config->htm.design & HTM_DESIGN_HYBRID;
+    bool best_effort = !(config->htm.design & HTM_DESIGN_LOGTM);
     return (struct x86_options){
+        .logging = logging,
+        .width = (uint32_t)config->core.width,
+        .transactional_access_cycles =
+            (uint32_t)(buffered ? config->hybrid.buffer_latency : config->l1d.latency),
+        .perfect_fetch = config->core.perfect_fetch,
         .instruction_cycles = (uint32_t)config->core.instruction_cycles,
         .access_cycles = (uint32_t)config->l1d.latency,
         .fetch_cycles = (uint32_t)config->l1i.latency - 1,
         .pause_cycles = (uint32_t)config->core.pause_cycles,
         .untimed_pause_cycles = UNTIMED_PAUSE_CYCLES,
-        .x87_aborts = config->htm.x87_aborts,
-        .vzeroupper_aborts = config->htm.vzeroupper_aborts,
-        .nontemporal_aborts = config->htm.nontemporal_aborts,
+        .x87_aborts = config->htm.x87_aborts && best_effort,
+        .vzeroupper_aborts = config->htm.vzeroupper_aborts && best_effort,
+        .nontemporal_aborts = config->htm.nontemporal_aborts && best_effort,
     };
 }
 
-struct multicore *multicore_create(const struct config *config)
+struct multicore *multicore_create(const struct config *config, enum x86_logging logging)
 {
     struct multicore *multicore = xcalloc(1, sizeof *multicore);
-    unsigned count = (unsigned)config->machine.cores;
+    unsigned count = config_contexts(config);
     multicore->config = config;
     multicore->timed = true;
     multicore->lookahead = directory_lookahead(config);
@@ -49,11 +56,14 @@ struct multicore *multicore_create(const struct config *config)
         .l1i = {config->l1i.size, config->l1i.ways},
         .l2 = {config->l2.size, config->l2.ways},
     };
-    hierarchy_init(&multicore->hierarchy, config, &multicore->events, &multicore->counters);
-    multicore->htm = (struct htm){
-        .config = config, .hierarchy = &multicore->hierarchy, .observers = &multicore->observers};
+    physical_init(&multicore->physical, config->memory.size + config->os.swap_size);
+    hierarchy_init(&multicore->hierarchy, config, &multicore->events, &multicore->counters,
+                   &multicore->observers);
+    htm_init(&multicore->htm, config, &multicore->hierarchy, &multicore->physical);
 
-    struct x86_options options = translator_options(config);
+    struct x86_options options = translator_options(config, logging);
+    if (logging != X86_LOG_NOTHING)
+        multicore->log = xcalloc(LOG_RECORDS + X86_LOG_MARGIN, sizeof *multicore->log);
     multicore->code_source.fetch = fetch_code;
     code_cache_init(&multicore->code, &options, &multicore->code_source);
 
@@ -70,8 +80,10 @@ void multicore_destroy(struct multicore *multicore)
         transaction_destroy(&context->transaction);
     munmap(multicore->contexts, multicore->context_count * sizeof(struct context));
     code_cache_destroy(&multicore->code);
-    map_destroy(&multicore->htm.fallback_locks);
+    htm_destroy(&multicore->htm);
     hierarchy_destroy(&multicore->hierarchy);
+    physical_destroy(&multicore->physical);
+    free(multicore->log);
     page_table_destroy(&multicore->pages);
     free(multicore);
 }
@@ -96,18 +108,19 @@ cycle_t multicore_safe_time(const struct multicore *multicore)
 void multicore_abort_all(struct multicore *multicore)
 {
     FOR_EACH_CONTEXT (context, multicore)
-        transaction_abort(&context->transaction, ABORT_INTERRUPT, 0);
+        context_force(context, ABORT_INTERRUPT);
 }
 
 void multicore_set_timed(struct multicore *multicore, bool timed)
 {
     if (multicore->timed == timed)
         return;
-    multicore->timed = timed;
+    multicore->timed = multicore->htm.timed = timed;
+    if (timed)
+        report_overwritten(multicore, 0, OS_ADDRESS_LIMIT, false);
     FOR_EACH_CONTEXT (context, multicore) {
         context_forget_stop(context);
         context->cpu.mode = timed ? X86_TIMED : 0;
-        context->transaction.in_place = !timed;
         /* A context that has had its fast-forward turn must not start the region late. */
         if (timed && context->activity == CONTEXT_RUNNING) {
             context->cpu.clock = multicore->events.now;

@@ -23,6 +23,7 @@ struct multicore {
     struct event_queue events;
     struct counters counters;
     struct observers observers;
+    struct physical_memory physical;
     struct hierarchy hierarchy;
     struct htm htm;
     struct code_cache code;
@@ -33,6 +34,7 @@ struct multicore {
     unsigned context_count;
     bool timed;
     bool halted;
+    bool warned_of_missing_log;
     cycle_t lookahead;     /* nothing that one context does reaches another sooner than this */
     cycle_t untimed_clock; /* the latest that `rdtsc` has returned in fast-forward */
 
@@ -42,11 +44,16 @@ struct multicore {
     struct region_listener *region;
     bool between_region_marks;
 
+    struct access_record *log; /* that every context's translated code appends to, or NULL */
+
+    uint64_t present_pages;
+    uint64_t swap_hand;
     struct page_table pages;
 };
 
-/* It starts timed, with every context idle. `config` must outlive it. */
-struct multicore *multicore_create(const struct config *config);
+/* It starts timed, with every context idle. `config` must outlive it. `logging` says what goes into
+ * REPORT_ACCESSES. */
+struct multicore *multicore_create(const struct config *config, enum x86_logging logging);
 void multicore_destroy(struct multicore *multicore);
 
 /* Fires one event. Returns false once the machine has halted, or has nothing left to do. */
@@ -63,7 +70,7 @@ cycle_t multicore_safe_time(const struct multicore *multicore);
 
 /* These two are for moments when the OS could run. */
 
-/* Aborts every transaction, as an interrupt does. */
+/* Aborts every transaction, or makes it commit early, as an interrupt does. */
 void multicore_abort_all(struct multicore *multicore);
 
 /* There must be no transaction. The caches keep their contents across a fast-forward. */

@@ -5,12 +5,14 @@
  * Kernel code is not simulated: the OS says how many cycles it took when it lets a context go.
  *
  * A hardware context is idle, running a thread, or in the OS's hands. It passes into the OS's hands
- * with a trap, and the handler must end by calling `os_run_thread` or `os_idle` on it. A trap never
- * happens inside a transaction: the transaction aborts first, and a fault vanishes with it. */
+ * with a trap, and the handler must end by calling `os_run_thread` or `os_idle` on it. As a rule, a
+ * transaction aborts before a trap, and a fault vanishes with it. Some designs suspend it instead,
+ * for an interrupt or a page fault: see `os_abort_transaction`. */
 #pragma once
 
+#include "base/counters.h"
 #include "base/event_queue.h"
-#include "base/observer.h"
+#include "htm/thread_record.h"
 #include "memory/physical.h"
 #include "x86/exception.h"
 #include "x86/registers.h"
@@ -21,8 +23,16 @@ struct multicore;
  * the live copy is in the context. */
 struct thread_state {
     struct x86_registers registers;
-    enum phase phase; /* PHASE_NON_TRANSACTIONAL for a new thread */
     int id;
+    /* The rest is zero for a new thread, and in a new program. */
+    struct thread_record record;
+    struct {
+        uint64_t start, size, handler;
+    } undo_log;
+    struct {
+        uint64_t handler;
+        struct x86_registers saved; /* RIP is 0 until there is a checkpoint */
+    } hybrid;
 };
 
 enum trap_kind {
@@ -37,6 +47,11 @@ struct trap {
     enum trap_kind kind;
     uint64_t address;   /* TRAP_PAGE_FAULT */
     enum access access; /* TRAP_PAGE_FAULT */
+    bool update;        /* TRAP_PAGE_FAULT: the instruction reads before it writes */
+    /* For a fault that must raise no signal if it cannot be served. The OS then calls
+     * `os_abort_transaction`, and moves RIP on by `skip`. */
+    bool harmless;
+    unsigned skip;
     enum x86_exception exception;
     const char *reason; /* TRAP_EXCEPTION: a phrase for the user, or NULL */
 };
@@ -65,6 +80,13 @@ void os_idle(struct multicore *multicore, unsigned context, cycle_t kernel_cycle
 /* Makes a context that runs a thread trap soon, aborting its transaction. If it is about to trap
  * for another reason, that trap serves instead. */
 void os_interrupt(struct multicore *multicore, unsigned context);
+
+/* Aborts the suspended transaction of a trapped context, if it has one, and updates the thread's
+ * registers. The OS must call this before it changes them. A switch of threads does so itself. */
+void os_abort_transaction(struct multicore *multicore, unsigned context, enum abort_cause cause);
+
+/* For `execve`: frees what the thread, and any other of the old program, held in the hardware. */
+void os_forget_program(struct multicore *multicore, struct thread_state *thread);
 
 /* Takes the thread off a context at once, as `execve` does to the other threads. No trap follows,
  * its `thread_state` is not touched again, and the context idles. */
@@ -99,7 +121,24 @@ enum page_right {
 /* Maps a page that is not mapped. The page table now owns the frame. */
 void os_map_page(struct multicore *multicore, uint64_t address, frame_t frame, unsigned rights);
 
-bool os_page_is_mapped(const struct multicore *multicore, uint64_t address);
+/* A page keeps its frame in all but the first of these states. */
+enum page_state {
+    PAGE_UNMAPPED,
+    PAGE_PRESENT,
+    PAGE_SWAPPED, /* any access faults */
+    PAGE_ZERO,    /* it stands for the shared zero page, so a store faults */
+};
+
+enum page_state os_page_state(const struct multicore *multicore, uint64_t address);
+void os_set_page_state(struct multicore *multicore, uint64_t address, enum page_state state);
+
+static inline bool os_page_is_mapped(const struct multicore *multicore, uint64_t address)
+{
+    return os_page_state(multicore, address) != PAGE_UNMAPPED;
+}
+
+/* Swaps pages out, those unused for longest first, until no more than `limit` are present. */
+void os_limit_present_pages(struct multicore *multicore, uint64_t limit);
 
 /* These act on the mapped pages of a range, skip its holes quickly, abort the transactions that
  * used those pages, and drop the code translated from them. Unmapping frees the frames. The target

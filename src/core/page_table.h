@@ -6,7 +6,9 @@
 struct page {
     frame_t frame; /* FRAME_NONE if the page is not mapped */
     uint8_t rights;
-    bool has_code; /* some of it has been translated */
+    uint8_t state;   /* enum page_state */
+    bool has_code;   /* some of it has been translated */
+    bool referenced; /* since the hand of the swapper's clock last passed */
 };
 
 #define PAGE_TABLE_ROOT_BITS 13

@@ -13,7 +13,11 @@ static struct page *find_allowed(const struct multicore *multicore, uint64_t add
         [ACCESS_FETCH] = PAGE_EXECUTE,
     };
     struct page *page = page_table_find(&multicore->pages, address);
-    return page && page->rights & sufficient[access] ? page : NULL;
+    if (!page || !(page->rights & sufficient[access]) || page->state == PAGE_SWAPPED ||
+        (page->state == PAGE_ZERO && access == ACCESS_WRITE))
+        return NULL;
+    page->referenced = true;
+    return page;
 }
 
 struct page *find_page_for(struct multicore *multicore, uint64_t address, enum access access)
@@ -27,26 +31,21 @@ struct page *find_page_for(struct multicore *multicore, uint64_t address, enum a
 
 struct physical_memory *os_physical_memory(struct multicore *multicore)
 {
-    return &multicore->hierarchy.physical;
+    return &multicore->physical;
 }
 
 void os_map_page(struct multicore *multicore, uint64_t address, frame_t frame, unsigned rights)
 {
-    *page_table_entry(&multicore->pages, address) = (struct page){frame, (uint8_t)rights, false};
-}
-
-bool os_page_is_mapped(const struct multicore *multicore, uint64_t address)
-{
-    return page_table_find(&multicore->pages, address) != NULL;
+    *page_table_entry(&multicore->pages, address) =
+        (struct page){.frame = frame, .rights = (uint8_t)rights};
+    os_set_page_state(multicore, address, PAGE_PRESENT);
+    report_overwritten(multicore, address, PAGE_BYTES, rights & PAGE_SHARED);
 }
 
 static void snoop(struct multicore *multicore, uint64_t physical, uint64_t length, bool write)
 {
     line_t first = physical / LINE_BYTES;
-    uint64_t count = (physical + length - 1) / LINE_BYTES - first + 1;
-    FOR_EACH_CONTEXT (context, multicore)
-        if (transaction_active(&context->transaction))
-            transaction_snoop(&context->transaction, first, count, write);
+    htm_snoop(&multicore->htm, first, (physical + length - 1) / LINE_BYTES - first + 1, write);
 }
 
 uint8_t *os_access(struct multicore *multicore, uint64_t address, uint64_t length,
@@ -58,7 +57,18 @@ uint8_t *os_access(struct multicore *multicore, uint64_t address, uint64_t lengt
     uint64_t physical = physical_address(page, address);
     if (length > 0)
         snoop(multicore, physical, length, access == ACCESS_WRITE);
-    return physical_bytes(&multicore->hierarchy.physical, physical);
+    if (access == ACCESS_WRITE)
+        report_overwritten(multicore, address, length, page->rights & PAGE_SHARED);
+    return physical_bytes(&multicore->physical, physical);
+}
+
+void revoke_pages(struct multicore *multicore, uint64_t start, uint64_t length)
+{
+    for (uint64_t address = start; page_table_next(&multicore->pages, &address, start + length);
+         address += PAGE_BYTES)
+        revoke_page(multicore, address);
+    FOR_EACH_CONTEXT (context, multicore)
+        revoke_lines_in(context, start, length);
 }
 
 /* Ends everything that relies on the mapped pages of a range staying as they are. */
@@ -71,7 +81,6 @@ static void shoot_down(struct multicore *multicore, uint64_t start, uint64_t len
          (page = page_table_next(&multicore->pages, &address, start + length));
          address += PAGE_BYTES) {
         snoop(multicore, physical_address(page, 0), PAGE_BYTES, true);
-        revoke_page(multicore, address);
         any = true;
         had_code |= page->has_code;
         page->has_code = false;
@@ -79,8 +88,7 @@ static void shoot_down(struct multicore *multicore, uint64_t start, uint64_t len
     if (had_code)
         code_cache_flush(&multicore->code);
     if (any)
-        FOR_EACH_CONTEXT (context, multicore)
-            revoke_lines_in(context, start, length);
+        revoke_pages(multicore, start, length);
 }
 
 static void forget_fallback_locks_in(struct multicore *multicore, frame_t frame)
@@ -97,7 +105,8 @@ void os_unmap_pages(struct multicore *multicore, uint64_t address, uint64_t leng
     uint64_t end = address + length;
     for (struct page *page; (page = page_table_next(&multicore->pages, &address, end));) {
         forget_fallback_locks_in(multicore, page->frame);
-        physical_free(&multicore->hierarchy.physical, page->frame);
+        multicore->present_pages -= page->state == PAGE_PRESENT;
+        physical_free(&multicore->physical, page->frame);
         page->frame = FRAME_NONE;
     }
 }
@@ -118,6 +127,8 @@ void os_move_pages(struct multicore *multicore, uint64_t from, uint64_t to, uint
     uint64_t address = from;
     for (struct page *page; (page = page_table_next(&multicore->pages, &address, from + length));) {
         *page_table_entry(&multicore->pages, to + (address - from)) = *page;
+        report_overwritten(multicore, to + (address - from), PAGE_BYTES,
+                           page->rights & PAGE_SHARED);
         page->frame = FRAME_NONE;
     }
 }

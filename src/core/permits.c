@@ -42,14 +42,22 @@ static void end_lease(struct l1_line *way, void **owner)
     *owner = NULL;
 }
 
+static void revoke_entry(struct context *context, struct x86_line_entry *entry)
+{
+    size_t index = (size_t)(entry - context->cpu.lines);
+    x86_revoke(&entry->plain, index);
+    x86_revoke(&entry->transactional, index);
+    end_lease(entry->owner, &entry->owner);
+}
+
+/* Of the contexts that share a cache, one at a time has a line's lease. */
 void revoke_line(struct l1_client *client, struct l1_line *way)
 {
     struct context *context = CONTAINER_OF(client, struct context, data_client);
     struct x86_line_entry *entry = CONTAINER_OF(way->lease, struct x86_line_entry, last_use);
-    size_t index = (size_t)(entry - context->cpu.lines);
-    x86_revoke(&entry->plain, index);
-    x86_revoke(&entry->transactional, index);
-    end_lease(way, &entry->owner);
+    while ((uintptr_t)entry - (uintptr_t)context->cpu.lines >= sizeof context->cpu.lines)
+        context = context->sibling;
+    revoke_entry(context, entry);
 }
 
 void permit_line(struct context *context, uint64_t address, uint8_t *bytes, struct l1_line *way,
@@ -59,14 +67,27 @@ void permit_line(struct context *context, uint64_t address, uint8_t *bytes, stru
     struct x86_line_entry *entry = &context->cpu.lines[index];
     if (way && entry->owner != way) {
         if (entry->owner)
-            revoke_line(&context->data_client, entry->owner);
+            revoke_entry(context, entry);
+        l1_end_lease(context->data_cache, way);
         start_lease(way, &entry->last_use, &entry->owner);
     }
-    bool transactional = transaction_active(&context->transaction);
+    bool transactional = context->cpu.mode & X86_TRANSACTIONAL;
     uint64_t tag = align_down(address, LINE_BYTES);
     grant(transactional ? &entry->transactional : &entry->plain, index, tag, (uintptr_t)bytes - tag,
           writable);
     context->transactional_entries[index / 64] |= (uint64_t)transactional << index % 64;
+}
+
+void revoke_transactional_permit(struct context *context, uint64_t address)
+{
+    size_t index = x86_line_index(address);
+    x86_revoke(&context->cpu.lines[index].transactional, index);
+}
+
+void revoke_plain_permits(struct context *context)
+{
+    for (size_t index = 0; index < X86_LINE_ENTRIES; index++)
+        x86_revoke(&context->cpu.lines[index].plain, index);
 }
 
 void revoke_transactional_permits(struct context *context)
@@ -91,6 +112,7 @@ void permit_fetch(struct context *context, uint64_t address, struct l1_line *way
     struct x86_fetch_entry *entry = &context->cpu.fetches[x86_fetch_index(address)];
     if (entry->owner)
         revoke_fetch(&context->instruction_client, entry->owner);
+    l1_end_lease(context->instruction_cache, way);
     start_lease(way, &entry->last_use, &entry->owner);
     entry->tag = x86_fetch_tag(address);
 }

@@ -9,7 +9,7 @@ bool context_retire(struct context *context, cycle_t cycles)
     return true;
 }
 
-static bool retire_plainly(struct context *context)
+bool context_retire_plainly(struct context *context)
 {
     return context_retire(context, context->multicore->config->core.instruction_cycles);
 }
@@ -19,7 +19,7 @@ static bool retire_and_trap(struct context *context, struct trap trap)
 {
     if (!context_synchronise(context))
         return false;
-    if (!transaction_active(&context->transaction))
+    if (context->transaction.state == TRANSACTION_NONE)
         context_retire(context, 0);
     return context_trap(context, trap);
 }
@@ -53,7 +53,7 @@ static bool execute_cpuid(struct context *context)
     gpr[RBX] = result.ebx;
     gpr[RCX] = result.ecx;
     gpr[RDX] = result.edx;
-    return retire_plainly(context);
+    return context_retire_plainly(context);
 }
 
 static bool execute_rdtsc(struct context *context)
@@ -68,7 +68,7 @@ static bool execute_rdtsc(struct context *context)
     gpr[RDX] = time >> 32;
     if (context->stop.instruction->decoded.mnemonic == ZYDIS_MNEMONIC_RDTSCP)
         gpr[RCX] = context->number;
-    return retire_plainly(context);
+    return context_retire_plainly(context);
 }
 
 static bool (*const executors[FORM_COUNT])(struct context *context) = {
@@ -77,6 +77,8 @@ static bool (*const executors[FORM_COUNT])(struct context *context) = {
     [FORM_CPUID] = execute_cpuid,           [FORM_RDTSC] = execute_rdtsc,
     [FORM_XBEGIN] = execute_xbegin,         [FORM_XEND] = execute_xend,
     [FORM_XABORT] = execute_xabort,         [FORM_MARK] = execute_mark,
+    [FORM_XACQUIRE] = execute_xacquire,     [FORM_XRELEASE] = execute_xrelease,
+    [FORM_EXTENSION] = execute_extension,
 };
 
 bool handle_special(struct context *context)

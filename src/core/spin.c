@@ -49,7 +49,7 @@ bool spin_try_park(struct context *context)
 {
     struct x86_cpu *cpu = &context->cpu;
     struct spin *spin = &context->spin;
-    if (cpu->had_effect || !context->multicore->timed ||
+    if (cpu->had_effect || !context->multicore->timed || context_shares_core(context) ||
         !context->multicore->config->simulator.park_spins) {
         cpu->had_effect = spin->watching = false;
         return false;
@@ -72,8 +72,7 @@ void spin_wake_before(struct context *context, cycle_t time)
 {
     struct event_queue *events = &context->multicore->events;
     if (context->activity == CONTEXT_PARKED && time <= context->turn.time) {
-        event_cancel(events, &context->turn);
-        event_post(events, &context->turn, max_u64(time - 1, events->now));
+        event_move(events, &context->turn, max_u64(time - 1, events->now));
     }
 }
 

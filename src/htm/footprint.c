@@ -8,9 +8,9 @@
 
 #define CHUNK_LINES 1024
 
-uint8_t *footprint_write(struct footprint *footprint, line_t line, const uint8_t *bytes)
+void footprint_add_copy(struct footprint *footprint, uint64_t *entry, const uint8_t *bytes)
 {
-    size_t index = footprint->written++;
+    size_t index = footprint->copies++;
     if (index / CHUNK_LINES == footprint->chunk_count) {
         footprint->chunks = array_reserve(footprint->chunks, &footprint->chunk_capacity,
                                           footprint->chunk_count + 1, sizeof *footprint->chunks);
@@ -18,25 +18,13 @@ uint8_t *footprint_write(struct footprint *footprint, line_t line, const uint8_t
             xmap(CHUNK_LINES * LINE_BYTES, PROT_READ | PROT_WRITE);
     }
     uint8_t *copy = footprint->chunks[index / CHUNK_LINES] + index % CHUNK_LINES * LINE_BYTES;
-    *map_insert(&footprint->lines, line) = (uintptr_t)copy;
-    return memcpy(copy, bytes, LINE_BYTES);
-}
-
-bool footprint_conflicts(const struct footprint *footprint, line_t first, uint64_t count,
-                         bool write)
-{
-    for (line_t line = first; line < first + count; line++) {
-        const uint64_t *copy = map_find(&footprint->lines, line);
-        if (copy && (write || *copy))
-            return true;
-    }
-    return false;
+    *entry |= (uintptr_t)memcpy(copy, bytes, LINE_BYTES);
 }
 
 void footprint_clear(struct footprint *footprint)
 {
     map_clear(&footprint->lines);
-    footprint->written = 0;
+    footprint->copies = 0;
 }
 
 void footprint_destroy(struct footprint *footprint)

@@ -1,16 +1,24 @@
 /* The transaction engine of one hardware context, and its way into the data cache.
  *
- * Versioning is lazy: stores go to private copies, which a commit writes to memory and an abort
+ * In the base design, stores go to private copies, which a commit writes to memory and an abort
  * drops. Written lines must stay in the L1; read lines may leave it and stay watched. Conflicts are
- * found when a probe arrives, and the requester wins. Nesting is flat.
+ * found when a probe arrives, and the requester wins. Nesting is flat. Each file in designs/
+ * changes one of these choices.
  *
- * The engine knows nothing of x86. Its client keeps the registers, and hears of each abort. */
+ * The engine knows nothing of x86. Its client keeps the registers, and hears of each abort. A call
+ * that takes a `time` stays within the core, so the client may make it ahead of the global clock.
+ * The others happen at the global clock, and after one that makes it wait, the client is sure to
+ * get a call of `retry`, `aborted` or `turned_locked`, or a `retry` from the cache. */
 #pragma once
 
 #include "htm/footprint.h"
-#include "memory/hierarchy.h"
+#include "htm/htm.h"
+#include "htm/signature.h"
+#include "htm/thread_record.h"
 
-/* The bits of the abort status, as RTM gives it in EAX. */
+#include <htmrt/isa.h>
+
+/* RTM's bits of the abort status. <htmrt/isa.h> has those that designs add. */
 enum abort_status {
     STATUS_EXPLICIT = 1 << 0,
     STATUS_RETRY = 1 << 1,
@@ -21,72 +29,192 @@ enum abort_status {
     STATUS_CODE_SHIFT = 24,
 };
 
-/* What the engines of one machine share. */
-struct htm {
-    const struct config *config;
-    struct hierarchy *hierarchy;
-    const struct observers *observers;
-    struct map fallback_locks; /* to 1 for the line of each lock that the program has declared */
+enum transaction_state {
+    TRANSACTION_NONE,
+    TRANSACTION_SPECULATIVE,
+    TRANSACTION_IRREVOCABLE, /* a CIT that has not committed early */
+    TRANSACTION_UNDOING,     /* aborted, while software restores what it wrote in place */
 };
 
 struct transaction_client {
-    /* Called once the stores are undone. */
+    /* The stores have been undone or, if the state is TRANSACTION_UNDOING, the client must undo
+     * them and call `transaction_undone`. */
     void (*aborted)(struct transaction_client *client, uint64_t status);
+    /* The transaction has written its lock and committed, and its code goes on outside it. */
+    void (*turned_locked)(struct transaction_client *client);
+    /* What had to wait should be tried again, after `delay` cycles. */
+    void (*retry)(struct transaction_client *client, cycle_t delay);
+    /* The client must call `transaction_break_deadlock` at a moment fit for `transaction_force`. */
+    void (*deadlocked)(struct transaction_client *client);
+    uint64_t (*instructions)(struct transaction_client *client);
+};
+
+/* The store with which a transaction turns irrevocable. It lies within one line. */
+struct lock_write {
+    uint64_t address; /* the guest's, or 0 if there is no lock */
+    line_t line;
+    unsigned size;
+    uint64_t value;
+    bool elided; /* by HLE, so the program will release it with a store of its own */
 };
 
 struct transaction {
     struct htm *htm;
     struct transaction_client *client;
+    struct thread_record *thread; /* set by the client */
     struct l1_cache *cache;
-    struct l1_guard guard;
+    struct l1_guard guard;       /* the cache uses its first context's */
+    struct transaction *sibling; /* the next of those that share the cache, in a ring */
     unsigned context;
-    unsigned depth; /* 0 outside a transaction */
-    bool in_place; /* for fast-forward: stores go to memory, and the copies hold the old values */
+
+    enum transaction_state state;
+    unsigned depth;
+    bool in_place;  /* stores go to memory, and the copies hold the old values */
+    bool buffered;  /* its lines must be in the transactional buffer */
+    bool selective; /* accesses are plain, unless they say otherwise */
+    bool power;
+    uint32_t attempt;
+    cycle_t began;
+    uint64_t instructions_before;
     struct footprint footprint;
+    struct signature signature;
+    uint64_t overflowed; /* lines in the overflow set */
+
+    struct event alarm;    /* ends a wait */
+    struct event deadline; /* for a timeout, or an injected abort */
+    bool stalled;
+
+    struct lock_write lock;
+    bool taking_lock;
+    struct abort_report lock_reason;
+
+    struct {
+        line_t line; /* NO_LINE if none is outstanding */
+        bool requested;
+        struct attempt_id requester;
+        uint8_t original[LINE_BYTES];
+    } plea;
+    line_t missed; /* what a CIT is waiting for, or NO_LINE */
+    bool possible_cycle;
+    uint64_t undone_status;
+    bool awaits_token;
+    cycle_t awaits_token_since;
+    bool doomed; /* by injection */
+    struct random random;
 };
 
+/* Contexts are numbered so that the first of every core comes before any second. */
 void transaction_init(struct transaction *transaction, struct htm *htm, unsigned context,
-                      struct l1_cache *cache, struct transaction_client *client);
+                      struct transaction_client *client);
 void transaction_destroy(struct transaction *transaction);
 
+/* Whether accesses are being tracked. */
 static inline bool transaction_active(const struct transaction *transaction)
 {
     return transaction->depth > 0;
 }
 
-/* Begins, commits and hits stay within the core, so they may run ahead, each at its own `time`. */
+/* The earliest time at which the engine may act of its own accord. */
+static inline cycle_t transaction_next_disturbance(const struct transaction *transaction)
+{
+    return min_u64(event_due(&transaction->alarm), event_due(&transaction->deadline));
+}
+
+/* ---- transaction.c: beginning and ending ---- */
+
+enum beginning {
+    BEGIN_REGULAR,
+    BEGIN_POWER, /* at the global clock */
+    BEGIN_SELECTIVE,
+};
 
 static inline bool transaction_may_nest(const struct transaction *transaction)
 {
     return transaction->depth < transaction->htm->config->htm.nesting_limit;
 }
 
-void transaction_begin(struct transaction *transaction, cycle_t time);
+/* Goes one level deeper. Returns whether that has started an attempt. */
+bool transaction_begin(struct transaction *transaction, enum beginning kind, cycle_t time);
 
-/* Leaves one level, and commits if it was the outermost. */
-void transaction_end(struct transaction *transaction, cycle_t time);
-
-/* Makes an access that has hit `way`, inside a transaction or not, and returns the line's bytes
- * as this context sees them. In fast-forward there is no cache, and `way` is NULL. */
-uint8_t *transaction_access(struct transaction *transaction, line_t line, struct l1_line *way,
-                            bool write, cycle_t time);
-
-/* Whether a store to the line would change nothing but its bytes, and so need not come here. */
-static inline bool transaction_may_store_again(const struct transaction *transaction,
-                                               const struct l1_line *way)
+/* The levels that `transaction_end` can leave. */
+static inline unsigned transaction_levels(const struct transaction *transaction)
 {
-    return transaction_active(transaction) ? way->speculative : way->state == L1_MODIFIED;
+    return transaction->depth + transaction->thread->locked_depth;
 }
 
-/* The rest happen at the global clock. Each abort is harmless outside a transaction. */
+/* `transaction_end` may be called at once if the first is true, or else at the global clock if the
+ * second is. Otherwise the client waits. */
+bool transaction_ends_alone(const struct transaction *transaction);
+bool transaction_may_end(struct transaction *transaction);
 
-/* Starts a miss. Returns false if making room for it aborted the transaction instead. */
-bool transaction_miss(struct transaction *transaction, line_t line, bool write);
+/* Leaves one level, and commits if it was the outermost. */
+enum htm_ending transaction_end(struct transaction *transaction, cycle_t time);
 
-/* `extra_status` adds to the bits that the cause implies. */
+/* Raises the abort signal, which is harmless outside a transaction. A CIT starts an early commit
+ * instead, and the client waits. `extra_status` adds to the bits that the cause implies. */
 void transaction_abort(struct transaction *transaction, enum abort_cause cause,
                        uint64_t extra_status);
 void transaction_abort_explicitly(struct transaction *transaction, uint8_t code);
 
-/* An access that goes round the caches, as the kernel's do. */
-void transaction_snoop(struct transaction *transaction, line_t first, uint64_t count, bool write);
+/* It may be called ahead of the global clock. */
+void transaction_undone(struct transaction *transaction);
+
+/* Like `transaction_abort`, but the state is TRANSACTION_NONE on return. It goes round the caches,
+ * so it is only for moments when no context has run past the global clock. */
+void transaction_force(struct transaction *transaction, enum abort_cause cause);
+void transaction_break_deadlock(struct transaction *transaction);
+
+/* ---- access.c: loads and stores ---- */
+
+enum use {
+    USE_READ = 0,
+    USE_WRITE = 1 << 0,
+    USE_PLAIN = 1 << 1,       /* no part of the transaction */
+    USE_SPECULATIVE = 1 << 2, /* part of it, even if it is selective */
+    USE_ELIDED = 1 << 3,      /* a read, of a private copy that the client may then change */
+};
+
+static inline bool transaction_tracks(const struct transaction *transaction, unsigned use)
+{
+    return transaction_active(transaction) && !(use & USE_PLAIN) &&
+           (!transaction->selective || use & USE_SPECULATIVE);
+}
+
+/* The way, if the access can be made now. Otherwise call `transaction_miss`, and wait. */
+struct l1_line *transaction_hit(const struct transaction *transaction, line_t line, unsigned use);
+void transaction_miss(struct transaction *transaction, line_t line, unsigned use);
+
+/* Makes an access that has hit `way`, inside a transaction or not, and returns the line's bytes
+ * as this context sees them. In fast-forward there is no cache, and `way` is NULL. */
+uint8_t *transaction_access(struct transaction *transaction, line_t line, struct l1_line *way,
+                            unsigned use, cycle_t time);
+
+/* Whether a store to a line that has just been read would change nothing but its bytes, and so
+ * need not come here for as long as the line's lease lasts. */
+bool transaction_may_store_unseen(const struct transaction *transaction, const struct l1_line *way);
+
+/* The other version of a line that has two, or NULL. */
+uint8_t *transaction_private_copy(const struct transaction *transaction, line_t line);
+
+/* ---- section.c: what a thread is doing outside transactions ---- */
+
+void section_set_phase(struct transaction *transaction, enum phase phase, cycle_t time);
+
+/* An irrevocable section. A concurrent one must be entered at the global clock. */
+void section_enter(struct transaction *transaction, struct section_report section, cycle_t time);
+void section_leave(struct transaction *transaction, cycle_t time);
+
+/* ---- designs/ ---- */
+
+/* `ixbegin`. There must be no level to leave. */
+void cit_begin(struct transaction *transaction, struct lock_write lock);
+
+/* Names the lock that an overflow is to take, which the transaction has just read. */
+void overflow_name_lock(struct transaction *transaction, struct lock_write lock);
+
+/* Starts a level that holds the token or, if another thread has it, returns false, and the client
+ * waits. There must be no level to leave. */
+bool token_begin(struct transaction *transaction);
+
+/* For a client that stops waiting, to take an interrupt. */
+void transaction_stop_waiting(struct transaction *transaction, cycle_t time);

@@ -8,9 +8,15 @@
 
 static void serve_page_fault(struct thread *thread, const struct trap *trap)
 {
-    enum paging_result result = paging_fault(thread, trap->address, trap->access);
-    if (result != PAGING_DONE && result != PAGING_OUT_OF_MEMORY)
+    enum paging_result result = paging_fault_on_trap(thread, trap);
+    if (result == PAGING_DONE || result == PAGING_OUT_OF_MEMORY)
+        return;
+    if (trap->harmless) {
+        thread->state.registers.rip += trap->skip;
+        os_abort_transaction(thread->process->multicore, thread->context, ABORT_PAGE_FAULT);
+    } else {
         fault_on_page(thread, trap, result);
+    }
 }
 
 static void serve(struct thread *thread, const struct trap *trap)
@@ -46,6 +52,8 @@ void kernel_trap(struct os *os, unsigned context, const struct trap *trap)
     struct thread *thread = process->scheduler.contexts[context].thread;
 
     serve(thread, trap);
+    if (thread->status == THREAD_RUNNING && signals_due(thread))
+        os_abort_transaction(process->multicore, context, ABORT_INTERRUPT);
     if (thread->status == THREAD_RUNNING)
         signals_deliver(thread);
     scheduler_leave_kernel(thread);

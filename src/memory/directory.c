@@ -31,6 +31,12 @@ static size_t find_way(const struct directory *directory, line_t line)
     return NO_WAY;
 }
 
+const struct directory_entry *directory_find(const struct directory *directory, line_t line)
+{
+    size_t way = find_way(directory, line);
+    return way == NO_WAY ? NULL : entry_at(directory, way);
+}
+
 /* The least recently used way that is not blocked, or else a blocked one to wait for. */
 static size_t choose_victim(const struct directory *directory, line_t line)
 {
@@ -119,7 +125,9 @@ static void handle_response(struct directory *directory, const struct message *r
               &(struct message){.type = entry->request,
                                 .line = response->line,
                                 .requester = entry->requester,
-                                .looked_up = true});
+                                .looked_up = true,
+                                .claim = response->claim,
+                                .reply = response->reply});
     if (entry->state == DIRECTORY_ABSENT)
         directory->tags[way].address_plus_one = 0;
 
@@ -170,6 +178,7 @@ void directory_init(struct directory *directory, const struct config *config, st
         .tags = xcalloc(line_count, sizeof *directory->tags),
         .entries = xcalloc(line_count, entry_size),
         .entry_size = entry_size,
+        .cache_count = 2 * (unsigned)config->machine.cores,
     };
     fabric->directory = &directory->endpoint;
 }
@@ -178,4 +187,5 @@ void directory_destroy(struct directory *directory)
 {
     free(directory->tags);
     free(directory->entries);
+    map_destroy(&directory->watched);
 }

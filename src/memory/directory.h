@@ -8,7 +8,7 @@
  * probe reaches a cache sooner than `directory_lookahead` after the cache is told to expect it. */
 #pragma once
 
-#include "base/random.h"
+#include "base/map.h"
 #include "memory/protocol.h"
 
 enum directory_state {
@@ -30,7 +30,7 @@ enum directory_state {
 struct directory_entry {
     uint8_t state; /* enum directory_state */
     bool dirty;
-    uint16_t owner;
+    uint16_t owner; /* it changes once the new one has unblocked the line */
     uint16_t acks_due;
     /* The request being served, in case it has to be served again from the L2. */
     uint16_t requester;
@@ -54,9 +54,16 @@ struct directory {
     } * tags;
     uint8_t *entries;
     size_t entry_size;
+    unsigned cache_count;
+    /* The lines that left the L2 while a cache watched them: to WATCH_WRITES, for which any cache
+     * may be the one, or to WATCH_ALL plus the owner. */
+    struct map watched;
 };
 
 extern const struct protocol directory_protocol;
+
+/* The line's entry, or NULL if it is not in the L2. */
+const struct directory_entry *directory_find(const struct directory *directory, line_t line);
 
 void directory_init(struct directory *directory, const struct config *config,
                     struct fabric *fabric);

@@ -34,27 +34,31 @@ static bool has_other_sharer(const struct directory *directory, const struct dir
     return false;
 }
 
-static void make_requester_owner(const struct step *step)
+static void make_owner(const struct step *step, unsigned cache)
 {
     clear_sharers(step);
-    add_sharer(step->entry, step->message->requester);
-    step->entry->owner = step->message->requester;
+    add_sharer(step->entry, cache);
+    step->entry->owner = (uint16_t)cache;
 }
 
 /* ---- Sending ---- */
 
 static struct message *new_message(const struct step *step, enum message_type type)
 {
-    return message_new(step->directory->fabric, type, step->message->line,
-                       step->message->requester);
+    const struct message *cause = step->message;
+    struct message *message =
+        message_new(step->directory->fabric, type, cause->line, cause->requester);
+    message->claim = cause->claim;
+    return message;
 }
 
 static void send(const struct step *step, struct message *message, unsigned cache)
 {
     const struct directory *directory = step->directory;
-    cycle_t delay = (step->message->looked_up ? 0 : directory->tag_latency) +
+    bool looked_up = step->message->looked_up && !message_is_probe(message);
+    cycle_t delay = (looked_up ? 0 : directory->tag_latency) +
                     (message->has_data ? directory->data_latency : 0);
-    send_to_cache(message, fabric_home(directory->fabric, message->line), cache, delay);
+    send_from_directory(message, cache, delay);
 }
 
 static void answer(const struct step *step, enum message_type type, bool has_data, unsigned acks)
@@ -62,6 +66,7 @@ static void answer(const struct step *step, enum message_type type, bool has_dat
     struct message *message = new_message(step, type);
     message->has_data = has_data;
     message->acks = (uint16_t)acks;
+    message->reply = step->message->reply;
     send(step, message, step->message->requester);
 }
 
@@ -109,7 +114,7 @@ static void give_exclusive(const struct step *step)
     bool has_copy = step->message->type == MESSAGE_UPGRADE && is_sharer(step->entry, requester);
     answer(step, MESSAGE_DATA_EXCLUSIVE, !has_copy,
            probe_sharers(step, MESSAGE_INVALIDATE, requester));
-    make_requester_owner(step);
+    add_sharer(step->entry, requester);
 }
 
 static void forward_shared(const struct step *step)
@@ -121,7 +126,16 @@ static void forward_shared(const struct step *step)
 static void forward_modified(const struct step *step)
 {
     send(step, new_message(step, MESSAGE_FORWARD_MODIFIED), step->entry->owner);
-    make_requester_owner(step);
+}
+
+static void transfer(const struct step *step)
+{
+    make_owner(step, step->entry->requester);
+}
+
+static void keep_owner(const struct step *step)
+{
+    make_owner(step, step->entry->owner);
 }
 
 static void ack_put(const struct step *step)
@@ -151,9 +165,30 @@ static void recall(const struct step *step)
     step->entry->acks_due = (uint16_t)probe_sharers(step, MESSAGE_RECALL, 2 * MAX_CORES);
 }
 
+static void take_recall_ack(const struct step *step)
+{
+    const struct message *ack = step->message;
+    take_data(step);
+    if (ack->watch != WATCH_NOTHING) {
+        uint64_t *watch = map_insert(&step->directory->watched, ack->line);
+        *watch = max_u64(*watch, ack->watch == WATCH_ALL ? WATCH_ALL + ack->sender : WATCH_WRITES);
+    }
+}
+
+static void restore_watchers(const struct step *step)
+{
+    uint64_t *watch = map_find(&step->directory->watched, step->message->line);
+    if (*watch >= WATCH_ALL)
+        make_owner(step, (unsigned)(*watch - WATCH_ALL));
+    else
+        for (unsigned core = 0; data_cache_of(core) < step->directory->cache_count; core++)
+            add_sharer(step->entry, data_cache_of(core));
+    *watch = WATCH_NOTHING;
+}
+
 static void evict(const struct step *step)
 {
-    take_data(step);
+    take_recall_ack(step);
     step->directory->fabric->counters->value[COUNTER_MEMORY_WRITES] += step->entry->dirty;
     step->entry->dirty = false;
     clear_sharers(step);
@@ -199,24 +234,38 @@ static const struct row rows[DIRECTORY_STATE_COUNT][DIRECTORY_EVENT_COUNT] = {
     [DIRECTORY_OWNED][DIRECTORY_REPLACE] = {recall, DIRECTORY_RECALLING, FINISHED},
 
     [DIRECTORY_FETCHING][DIRECTORY_MEMORY_DATA] = {nothing, DIRECTORY_UNCACHED, SERVE_AGAIN},
+    [DIRECTORY_FETCHING][DIRECTORY_WATCHED_DATA] = {restore_watchers, DIRECTORY_SHARED,
+                                                    SERVE_AGAIN},
+    [DIRECTORY_FETCHING][DIRECTORY_OWNED_DATA] = {restore_watchers, DIRECTORY_OWNED, SERVE_AGAIN},
 
     [DIRECTORY_SHARING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_SHARED, FINISHED},
 
-    [DIRECTORY_GRANTING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_GRANTING][DIRECTORY_UNBLOCK] = {transfer, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_GRANTING][DIRECTORY_CANCEL] = {nothing, DIRECTORY_SHARED, FINISHED},
 
-    [DIRECTORY_TRANSFERRING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_TRANSFERRING][DIRECTORY_UNBLOCK] = {transfer, DIRECTORY_OWNED, FINISHED},
+    [DIRECTORY_TRANSFERRING][DIRECTORY_CANCEL] = {nothing, DIRECTORY_OWNED, FINISHED},
     [DIRECTORY_TRANSFERRING][DIRECTORY_NOT_OWNER] = {clear_sharers, DIRECTORY_UNCACHED,
                                                      SERVE_AGAIN},
 
     [DIRECTORY_DOWNGRADING][DIRECTORY_UNBLOCK] = {nothing, DIRECTORY_AWAITING_OWNER, FINISHED},
+    [DIRECTORY_DOWNGRADING][DIRECTORY_CANCEL] = {keep_owner, DIRECTORY_OWNED, FINISHED},
     [DIRECTORY_DOWNGRADING][DIRECTORY_DOWNGRADED] = {take_data, DIRECTORY_SHARING, FINISHED},
     [DIRECTORY_DOWNGRADING][DIRECTORY_NOT_OWNER] = {clear_sharers, DIRECTORY_UNCACHED, SERVE_AGAIN},
 
     [DIRECTORY_AWAITING_OWNER][DIRECTORY_DOWNGRADED] = {take_data, DIRECTORY_SHARED, FINISHED},
 
-    [DIRECTORY_RECALLING][DIRECTORY_RECALL_ACK] = {take_data, DIRECTORY_RECALLING, FINISHED},
+    [DIRECTORY_RECALLING][DIRECTORY_RECALL_ACK] = {take_recall_ack, DIRECTORY_RECALLING, FINISHED},
     [DIRECTORY_RECALLING][DIRECTORY_LAST_RECALL_ACK] = {evict, DIRECTORY_ABSENT, FINISHED},
 };
+
+static enum directory_event classify_data(const struct directory *directory, line_t line)
+{
+    const uint64_t *watch = map_find(&directory->watched, line);
+    if (!watch || *watch == WATCH_NOTHING)
+        return DIRECTORY_MEMORY_DATA;
+    return *watch == WATCH_WRITES ? DIRECTORY_WATCHED_DATA : DIRECTORY_OWNED_DATA;
+}
 
 enum directory_event directory_classify(const struct directory *directory,
                                         struct directory_entry *entry,
@@ -237,9 +286,11 @@ enum directory_event directory_classify(const struct directory *directory,
     case MESSAGE_PUT:
         if (!from_owner)
             return DIRECTORY_STALE_PUT;
-        return message->sticky ? DIRECTORY_STICKY_PUT : DIRECTORY_PUT;
+        return message->watch ? DIRECTORY_STICKY_PUT : DIRECTORY_PUT;
     case MESSAGE_MEMORY_DATA:
-        return DIRECTORY_MEMORY_DATA;
+        return classify_data(directory, message->line);
+    case MESSAGE_CANCEL:
+        return DIRECTORY_CANCEL;
     case MESSAGE_UNBLOCK:
         return DIRECTORY_UNBLOCK;
     case MESSAGE_DOWNGRADED:
@@ -290,7 +341,10 @@ static const char *const event_names[DIRECTORY_EVENT_COUNT] = {
     [DIRECTORY_STALE_PUT] = "stale put",
     [DIRECTORY_REPLACE] = "replace",
     [DIRECTORY_MEMORY_DATA] = "memory data",
+    [DIRECTORY_WATCHED_DATA] = "watched data",
+    [DIRECTORY_OWNED_DATA] = "owned data",
     [DIRECTORY_UNBLOCK] = "unblock",
+    [DIRECTORY_CANCEL] = "cancel",
     [DIRECTORY_DOWNGRADED] = "downgraded",
     [DIRECTORY_NOT_OWNER] = "not owner",
     [DIRECTORY_RECALL_ACK] = "recall ack",

@@ -15,7 +15,10 @@ enum directory_event {
     DIRECTORY_REPLACE,
     /* Responses. */
     DIRECTORY_MEMORY_DATA,
+    DIRECTORY_WATCHED_DATA, /* for a line that a signature may still hold as read */
+    DIRECTORY_OWNED_DATA,   /* or holds as written */
     DIRECTORY_UNBLOCK,
+    DIRECTORY_CANCEL,
     DIRECTORY_DOWNGRADED,
     DIRECTORY_NOT_OWNER,
     DIRECTORY_RECALL_ACK,

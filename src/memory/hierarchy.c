@@ -4,24 +4,42 @@
 
 #include <stdlib.h>
 
+static struct l1_shape data_cache_shape(const struct config *config)
+{
+    struct l1_shape shape = {
+        .first = config_l1d(config),
+        .second = config->private_l2,
+        .keep_speculative_lines = config->htm.keep_written_lines,
+    };
+    if (config->htm.design & HTM_DESIGN_HYBRID) {
+        shape.buffer = (struct cache_config){.size = config->hybrid.buffer_size,
+                                             .ways = config->hybrid.buffer_ways};
+        shape.buffer_keeps_originals = true;
+    } else if (config->htm.design & (HTM_DESIGN_CIT | HTM_DESIGN_COO)) {
+        /* Room for each context's lock, however full of its transaction the cache is. */
+        uint64_t locks = config->machine.contexts_per_core;
+        shape.buffer = (struct cache_config){.size = locks * LINE_BYTES, .ways = locks};
+    }
+    return shape;
+}
+
 void hierarchy_init(struct hierarchy *hierarchy, const struct config *config,
-                    struct event_queue *events, struct counters *counters)
+                    struct event_queue *events, struct counters *counters,
+                    const struct observers *observers)
 {
     unsigned cache_count = 2 * (unsigned)config->machine.cores;
     *hierarchy = (struct hierarchy){
         .caches = xcalloc(cache_count, sizeof *hierarchy->caches),
         .cache_count = cache_count,
     };
-    physical_init(&hierarchy->physical, config->memory.size);
-    fabric_init(&hierarchy->fabric, config, events, counters);
+    fabric_init(&hierarchy->fabric, config, events, counters, observers);
     directory_init(&hierarchy->directory, config, &hierarchy->fabric);
-    for (unsigned number = 0; number < cache_count; number++) {
-        struct l1_cache *cache = &hierarchy->caches[number];
-        bool for_data = number == data_cache_of(tile_of(number));
-        l1_init(cache, number, for_data ? &config->l1d : &config->l1i, &hierarchy->fabric,
-                &hierarchy->l1_coverage);
-        cache->keep_speculative_lines = config->htm.keep_written_lines;
-    }
+    struct l1_shape for_data = data_cache_shape(config);
+    struct l1_shape for_code = {.first = config->l1i};
+    for (unsigned number = 0; number < cache_count; number++)
+        l1_init(&hierarchy->caches[number], number,
+                number == data_cache_of(core_of(number)) ? &for_data : &for_code,
+                &hierarchy->fabric, &hierarchy->l1_coverage);
 }
 
 void hierarchy_destroy(struct hierarchy *hierarchy)
@@ -31,5 +49,4 @@ void hierarchy_destroy(struct hierarchy *hierarchy)
     free(hierarchy->caches);
     directory_destroy(&hierarchy->directory);
     fabric_destroy(&hierarchy->fabric);
-    physical_destroy(&hierarchy->physical);
 }

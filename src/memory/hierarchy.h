@@ -1,12 +1,10 @@
-/* The whole memory system: each core's two L1 caches, the network, the L2 and physical memory. */
+/* All that carries permissions: each core's private caches, the network and the shared cache. */
 #pragma once
 
 #include "memory/directory.h"
 #include "memory/l1.h"
-#include "memory/physical.h"
 
 struct hierarchy {
-    struct physical_memory physical;
     struct fabric fabric;
     struct directory directory;
     struct l1_cache *caches; /* numbered by data_cache_of and instruction_cache_of */
@@ -16,5 +14,6 @@ struct hierarchy {
 
 /* Each cache needs a client before it is used. */
 void hierarchy_init(struct hierarchy *hierarchy, const struct config *config,
-                    struct event_queue *events, struct counters *counters);
+                    struct event_queue *events, struct counters *counters,
+                    const struct observers *observers);
 void hierarchy_destroy(struct hierarchy *hierarchy);

@@ -1,31 +1,24 @@
-#include "memory/l1.h"
-
+/* The core's side of the private cache: stores, replacement and requests. */
 #include "base/alloc.h"
-#include "memory/l1_protocol.h"
+#include "memory/l1_ways.h"
 
 #include <stdlib.h>
 
-static void end_lease(struct l1_cache *cache, struct l1_line *line)
+void l1_free_way(struct l1_cache *cache, struct l1_line *line)
 {
-    if (line->lease)
-        cache->client->end_lease(cache->client, line);
-}
-
-static void free_way(struct l1_cache *cache, struct l1_line *line)
-{
+    if (cache->near)
+        l1_inner_expel(cache, line);
     cache->tags[line - cache->lines] = NO_LINE;
     *line = (struct l1_line){.state = L1_INVALID};
 }
 
-static struct l1_line *find_eviction(const struct l1_cache *cache, line_t address)
+struct l1_line *l1_find_eviction(const struct l1_cache *cache, line_t address)
 {
     for (size_t i = 0; i < cache->eviction_count; i++)
         if (cache->evictions[i].address == address)
             return &cache->evictions[i];
     return NULL;
 }
-
-/* ---- The core's side ---- */
 
 void l1_store(struct l1_cache *cache, struct l1_line *line)
 {
@@ -34,228 +27,202 @@ void l1_store(struct l1_cache *cache, struct l1_line *line)
 
 void l1_store_speculatively(struct l1_cache *cache, struct l1_line *line, cycle_t time)
 {
-    l1_transition(cache, line, L1_SPECULATIVE_STORE, (struct l1_cause){.time = time});
+    l1_transition(cache, line, cache->keeps_originals ? L1_STORE : L1_SPECULATIVE_STORE,
+                  (struct l1_cause){.time = time});
     line->speculative = true;
 }
 
 void l1_drop(struct l1_cache *cache, struct l1_line *line)
 {
-    end_lease(cache, line);
-    l1_transition(cache, line, L1_DROP, (struct l1_cause){0});
-    free_way(cache, line);
-}
-
-/* An invalid way, or else the best to replace, or NULL if every way is busy with a miss. */
-static struct l1_line *choose_way(const struct l1_cache *cache, line_t address)
-{
-    struct l1_line *set = &cache->lines[remainder_of(address, cache->sets) * cache->ways];
-    struct l1_line *best = NULL;
-    cycle_t oldest = UINT64_MAX;
-    for (struct l1_line *line = set; line < set + cache->ways; line++) {
-        if (line->state == L1_INVALID)
-            return line;
-        cycle_t use = line->lease ? *line->lease : line->last_use;
-        if (line->speculative && cache->keep_speculative_lines)
-            use += CYCLE_NEVER;
-        if (line->state <= L1_MODIFIED && use < oldest &&
-            (line->address != cache->held || cache->ways == 1)) {
-            best = line;
-            oldest = use;
-        }
+    l1_end_lease(cache, line);
+    line->speculative = false;
+    if (cache->near) {
+        l1_inner_expel(cache, line);
+    } else if (!cache->keeps_originals) {
+        l1_transition(cache, line, L1_DROP, (struct l1_cause){0});
+        l1_free_way(cache, line);
     }
-    return best;
 }
 
-static bool needs_way(const struct l1_cache *cache, line_t address)
+/* ---- Replacement ---- */
+
+static struct l1_line *find_free_way(const struct l1_cache *cache, const struct l1_array *array,
+                                     line_t address)
 {
-    return !l1_find(cache, address) && !find_eviction(cache, address);
+    size_t first = l1_first_way(array, address);
+    for (size_t way = first; way < first + array->ways; way++)
+        if (cache->tags[way] == NO_LINE)
+            return &cache->lines[way];
+    return NULL;
 }
 
-void l1_make_room(struct l1_cache *cache, line_t address)
+/* NULL if every way is busy with a miss. */
+static struct l1_line *choose_victim(const struct l1_cache *cache, const struct l1_array *array,
+                                     line_t address)
 {
-    struct l1_line *victim = needs_way(cache, address) ? choose_way(cache, address) : NULL;
-    if (!victim || victim->state == L1_INVALID)
-        return;
-    bool sticky = cache->guard && cache->guard->replacing(cache->guard, victim);
-    if (victim->state == L1_INVALID)
+    struct l1_line *set = &cache->lines[l1_first_way(array, address)];
+    struct l1_line *victim = NULL;
+    uint64_t least = UINT64_MAX;
+    for (struct l1_line *line = set; line < set + array->ways; line++) {
+        uint64_t worth = l1_worth(cache, array, line);
+        victim = worth < least ? line : victim;
+        least = min_u64(worth, least);
+    }
+    return victim;
+}
+
+static void replace(struct l1_cache *cache, struct l1_line *victim)
+{
+    enum verdict verdict =
+        cache->guard ? cache->guard->replacing(cache->guard, victim) : VERDICT_YIELD;
+    if (verdict == VERDICT_WAIT || victim->state == L1_INVALID || !l1_is_stable(victim))
         return;
 
-    end_lease(cache, victim);
-    l1_transition(cache, victim, L1_REPLACE, (struct l1_cause){.sticky = sticky});
+    l1_end_lease(cache, victim);
+    l1_transition(cache, victim, verdict == VERDICT_WATCH_ALL ? L1_REPLACE_OWNING : L1_REPLACE,
+                  (struct l1_cause){.watch = (enum watching)verdict});
     if (victim->state != L1_INVALID) {
         cache->evictions = array_reserve(cache->evictions, &cache->eviction_capacity,
                                          cache->eviction_count + 1, sizeof *cache->evictions);
         cache->evictions[cache->eviction_count++] = *victim;
     }
-    free_way(cache, victim);
+    l1_free_way(cache, victim);
 }
 
-static struct l1_line *claim_free_way(struct l1_cache *cache, line_t address)
+/* The array in which the request needs a new way, or NULL. `line` is where it is now, if anywhere.
+ */
+static const struct l1_array *array_for(const struct l1_cache *cache,
+                                        const struct l1_request *request,
+                                        const struct l1_line *line)
 {
-    size_t first = remainder_of(address, cache->sets) * cache->ways;
-    for (size_t way = first; way < first + cache->ways; way++) {
-        if (cache->tags[way] == NO_LINE) {
-            cache->tags[way] = cache->lines[way].address = address;
-            return &cache->lines[way];
-        }
-    }
-    return NULL;
+    if (!line)
+        return request->placement == L1_NEAR ? &cache->main : &cache->buffer;
+    return request->placement == L1_BUFFERED && !l1_is_buffered(cache, line) ? &cache->buffer
+                                                                             : NULL;
 }
 
-void l1_request(struct l1_cache *cache, line_t address, enum access access)
+static bool must_come_near(const struct l1_cache *cache, const struct l1_request *request,
+                           const struct l1_line *line)
+{
+    return cache->near && request->placement == L1_NEAR && (!line || line->far);
+}
+
+/* A line that is on its way in or out must get there first. */
+static bool is_busy(const struct l1_cache *cache, line_t address, const struct l1_line *line)
+{
+    return line ? !l1_is_stable(line) : l1_find_eviction(cache, address) != NULL;
+}
+
+void l1_make_room(struct l1_cache *cache, const struct l1_request *request)
+{
+    line_t address = request->address;
+    const struct l1_line *line = l1_find(cache, address);
+    if (is_busy(cache, address, line))
+        return;
+    bool comes_near = must_come_near(cache, request, line);
+    const struct l1_array *array = array_for(cache, request, line);
+    if (array && !find_free_way(cache, array, address)) {
+        struct l1_line *victim = choose_victim(cache, array, address);
+        if (victim)
+            replace(cache, victim);
+    }
+    if (comes_near)
+        l1_inner_make_room(cache, address);
+}
+
+/* ---- Requests ---- */
+
+/* Returns NULL if the array has no free way. */
+static struct l1_line *move_into(struct l1_cache *cache, const struct l1_array *array,
+                                 line_t address, struct l1_line *line)
+{
+    struct l1_line *way = find_free_way(cache, array, address);
+    if (!way)
+        return NULL;
+    if (line) {
+        l1_end_lease(cache, line);
+        *way = *line;
+        l1_free_way(cache, line);
+    }
+    cache->tags[way - cache->lines] = way->address = address;
+    return way;
+}
+
+cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request)
 {
     static const enum l1_event misses[] = {
         [ACCESS_READ] = L1_READ_MISS,
         [ACCESS_WRITE] = L1_WRITE_MISS,
         [ACCESS_FETCH] = L1_FETCH_MISS,
     };
-    struct l1_line *line = l1_find(cache, address);
-    if (!line && !find_eviction(cache, address))
-        line = claim_free_way(cache, address);
-    if (!line || line->state > L1_MODIFIED)
-        return;
+    uint64_t *counters = cache->fabric->counters->value;
+    struct l1_line *line = l1_find(cache, request->address);
+    bool comes_near = must_come_near(cache, request, line);
+    if (is_busy(cache, request->address, line) ||
+        (comes_near && !l1_inner_has_room(cache, request->address)))
+        return CYCLE_NEVER;
+    const struct l1_array *array = array_for(cache, request, line);
+    if (array)
+        line = move_into(cache, array, request->address, line);
+    if (!line)
+        return CYCLE_NEVER;
+    if (comes_near)
+        l1_inner_admit(cache, line);
+
     l1_use(line, cache->fabric->events->now);
-    cache->fabric->counters
-        ->value[access == ACCESS_FETCH ? COUNTER_L1I_MISSES : COUNTER_L1D_MISSES]++;
-    l1_transition(cache, line, misses[access], (struct l1_cause){0});
-}
-
-/* ---- The network's side ---- */
-
-static bool is_probe(const struct message *message)
-{
-    return message->type >= MESSAGE_FORWARD_SHARED && message->type <= MESSAGE_RECALL;
-}
-
-/* Acks can arrive before the data that says how many are due, so the count may be negative. */
-static enum l1_event classify(struct l1_line *line, const struct message *message)
-{
-    switch (message->type) {
-    case MESSAGE_FORWARD_SHARED:
-        return L1_FORWARD_SHARED;
-    case MESSAGE_FORWARD_MODIFIED:
-        return L1_FORWARD_MODIFIED;
-    case MESSAGE_INVALIDATE:
-        return L1_INVALIDATE;
-    case MESSAGE_RECALL:
-        return L1_RECALL;
-    case MESSAGE_DATA_SHARED:
-        return L1_DATA_SHARED;
-    case MESSAGE_DATA_EXCLUSIVE:
-        line->acks_due = (int16_t)(line->acks_due + message->acks);
-        return line->acks_due ? L1_DATA_BEFORE_ACKS : L1_DATA_EXCLUSIVE;
-    case MESSAGE_DATA_MODIFIED:
-        return L1_DATA_MODIFIED;
-    case MESSAGE_INVALIDATE_ACK:
-        return --line->acks_due ? L1_ACK : L1_LAST_ACK;
-    case MESSAGE_PUT_ACK:
-        return L1_PUT_ACK;
-    default:
-        fatal("an L1 cache got a message of type %d, which is for the directory", message->type);
+    if (l1_permits(line, request->access == ACCESS_WRITE)) {
+        counters[COUNTER_PRIVATE_L2_HITS] += comes_near;
+        return comes_near ? cache->far_latency : 0;
     }
+    counters[request->access == ACCESS_FETCH ? COUNTER_L1I_MISSES : COUNTER_L1D_MISSES]++;
+    l1_transition(cache, line, misses[request->access],
+                  (struct l1_cause){.claim = &request->claim});
+    return CYCLE_NEVER;
 }
 
-static void handle(struct l1_cache *cache, const struct message *message)
+/* ---- Building ---- */
+
+static struct l1_array array_of(const struct cache_config *config, size_t start)
 {
-    cache->disturbances++;
-    if (is_probe(message) && cache->guard)
-        cache->guard->probed(cache->guard, message);
-
-    struct l1_line absent = {.address = message->line, .state = L1_INVALID};
-    struct l1_line *way = l1_find(cache, message->line);
-    struct l1_line *eviction = way ? NULL : find_eviction(cache, message->line);
-    struct l1_line *line = way ? way : eviction ? eviction : &absent;
-    if (is_probe(message))
-        end_lease(cache, line);
-    l1_transition(cache, line, classify(line, message), (struct l1_cause){.message = message});
-
-    if (way && way->state == L1_INVALID)
-        free_way(cache, way);
-    if (eviction && eviction->state == L1_INVALID)
-        *eviction = cache->evictions[--cache->eviction_count];
+    if (config->size == 0)
+        return (struct l1_array){.start = start};
+    return (struct l1_array){(unsigned)(config->size / LINE_BYTES / config->ways),
+                             (unsigned)config->ways, start};
 }
 
-/* The end of an eviction changes no hit, so the core need not stop for it. */
-static bool disturbs(const struct message *message)
-{
-    return message->type != MESSAGE_PUT_ACK;
-}
-
-static void expect(struct endpoint *endpoint, struct message *message)
-{
-    struct l1_cache *cache = CONTAINER_OF(endpoint, struct l1_cache, endpoint);
-    if (!disturbs(message))
-        return;
-    struct message **link = &cache->inbound;
-    while (*link && (*link)->event.time <= message->event.time)
-        link = &(*link)->next;
-    message->next = *link;
-    *link = message;
-    cache->client->expect(cache->client, message->event.time);
-}
-
-static void receive(struct endpoint *endpoint, struct message *message)
-{
-    struct l1_cache *cache = CONTAINER_OF(endpoint, struct l1_cache, endpoint);
-    if (disturbs(message))
-        cache->inbound = message->next;
-    /* The directory has one probe at most under way for a line. */
-    if (is_probe(message) && message->line == cache->held)
-        cache->deferred_probe = message_copy(message);
-    else
-        handle(cache, message);
-}
-
-static void end_hold(struct event *event)
-{
-    struct l1_cache *cache = CONTAINER_OF(event, struct l1_cache, hold_ends);
-    struct message *probe = cache->deferred_probe;
-    cache->held = NO_LINE;
-    cache->deferred_probe = NULL;
-    if (probe) {
-        handle(cache, probe);
-        message_free(probe);
-    }
-}
-
-void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration)
-{
-    struct event_queue *events = cache->fabric->events;
-    cycle_t end = events->now + duration;
-    /* A probe that is waiting must not wait longer for the new hold. */
-    if (cache->deferred_probe)
-        end = address == cache->held ? min_u64(end, cache->hold_ends.time) : events->now + 1;
-    else
-        cache->held = address;
-    event_cancel(events, &cache->hold_ends);
-    event_post(events, &cache->hold_ends, end);
-}
-
-void l1_init(struct l1_cache *cache, unsigned number, const struct l1_config *config,
+void l1_init(struct l1_cache *cache, unsigned number, const struct l1_shape *shape,
              struct fabric *fabric, struct protocol_coverage *coverage)
 {
-    size_t line_count = config->size / LINE_BYTES;
+    bool has_second = shape->second.size > 0;
+    const struct cache_config *outer = has_second ? &shape->second : &shape->first;
+    size_t line_count = (outer->size + shape->buffer.size) / LINE_BYTES;
     *cache = (struct l1_cache){
-        .endpoint = {receive, expect},
         .fabric = fabric,
         .coverage = coverage,
         .number = number,
-        .sets = (unsigned)(line_count / config->ways),
-        .ways = (unsigned)config->ways,
-        .latency = config->latency,
+        .main = array_of(outer, 0),
+        .buffer = array_of(&shape->buffer, outer->size / LINE_BYTES),
+        .latency = shape->first.latency,
+        .keeps_originals = has_second || shape->buffer_keeps_originals,
+        .keep_speculative_lines = shape->keep_speculative_lines,
         .tags = xcalloc(line_count, sizeof *cache->tags),
         .lines = xcalloc(line_count, sizeof *cache->lines),
-        .held = NO_LINE,
-        .hold_ends = {.fire = end_hold, .rank = RANK_CACHE + number},
     };
     for (size_t way = 0; way < line_count; way++)
         cache->tags[way] = NO_LINE;
-    fabric->caches[number] = &cache->endpoint;
+    if (has_second) {
+        cache->inner = array_of(&shape->first, 0);
+        cache->near = xcalloc(shape->first.size / LINE_BYTES, sizeof(struct l1_line *));
+        cache->far_latency = shape->second.latency;
+        cache->latency += cache->far_latency;
+    }
+    l1_connect(cache);
 }
 
 void l1_destroy(struct l1_cache *cache)
 {
     free(cache->tags);
     free(cache->lines);
+    free(cache->near);
     free(cache->evictions);
 }

@@ -1,8 +1,12 @@
-/* A private first-level cache: set-associative, LRU, with any number of misses in flight.
+/* A core's private cache: set-associative, LRU, with any number of misses in flight.
  *
  * The cache holds permissions, not values. Hits and `l1_drop` touch nothing outside it, so a core
  * may make them ahead of the global clock, up to `l1_next_disturbance`. Everything else happens at
- * the global clock. The cache knows nothing of transactions: its guard does. */
+ * the global clock. The cache knows nothing of transactions: its guard does.
+ *
+ * It is one controller, with up to three arrays. With a private second level, the ways are that
+ * level's, and the first level is a record of which lines are near (see l1_inner.c). A buffer is
+ * further ways, with sets of their own, that only some requests use. */
 #pragma once
 
 #include "memory/protocol.h"
@@ -30,6 +34,9 @@ struct l1_line {
     cycle_t *lease;
     uint8_t state;    /* enum l1_state */
     bool speculative; /* the SM bit: written by a running transaction */
+    bool spared;      /* replaced only if nothing else can be, as with the CQ bit */
+    bool far;         /* in the second level only */
+    bool refused;     /* by one of the sharers that its miss has probed */
     int16_t acks_due;
 };
 
@@ -43,12 +50,38 @@ struct l1_client {
     void (*expect)(struct l1_client *client, cycle_t time);
 };
 
-/* The transaction engine's side. Either call may drop lines, by aborting a transaction. */
+/* What becomes of a line that a probe or a replacement wants, from the weakest to the strongest. */
+enum verdict {
+    VERDICT_YIELD = WATCH_NOTHING,
+    VERDICT_WATCH_WRITES = WATCH_WRITES, /* these two yield too, but only to an eviction */
+    VERDICT_WATCH_ALL = WATCH_ALL,
+    VERDICT_WAIT,   /* a probe is deferred, until `l1_resume_probes`; a replacement is not made */
+    VERDICT_REFUSE, /* for a forward or an invalidation: a nack */
+};
+
+/* The transaction engine's side. Any call may drop lines, by aborting a transaction. */
 struct l1_guard {
     /* Called before the cache answers a probe, whether or not it holds the line. */
-    void (*probed)(struct l1_guard *guard, const struct message *probe);
-    /* Called before a line is replaced. Returns whether to keep watching it for conflicts. */
-    bool (*replacing)(struct l1_guard *guard, struct l1_line *line);
+    enum verdict (*probed)(struct l1_guard *guard, const struct message *probe,
+                           struct claim *reply);
+    /* Called before a line leaves the first level, and again before it leaves the second. */
+    enum verdict (*replacing)(struct l1_guard *guard, struct l1_line *line);
+    /* Called before the cache takes a response that has a reply. */
+    void (*answered)(struct l1_guard *guard, const struct message *response);
+    /* Called after each message, while `attentive` is not 0. */
+    void (*settled)(struct l1_guard *guard);
+    unsigned attentive;
+};
+
+struct l1_shape {
+    struct cache_config first, second, buffer; /* a size of 0 is none */
+    bool buffer_keeps_originals;               /* of the lines that a transaction writes */
+    bool keep_speculative_lines;
+};
+
+struct l1_array {
+    unsigned sets, ways;
+    size_t start; /* in the cache's lines */
 };
 
 struct l1_cache {
@@ -58,39 +91,65 @@ struct l1_cache {
     struct l1_guard *guard; /* NULL for an instruction cache */
     struct protocol_coverage *coverage;
     unsigned number;
-    unsigned sets, ways;
-    cycle_t latency;
+    struct l1_array main, buffer, inner;
+    cycle_t latency;     /* before it sends a message */
+    cycle_t far_latency; /* to bring a line into the first level */
+    bool keeps_originals;
+    bool acts_on_put_acks; /* set by a guard or client that may, while the core is running */
     bool keep_speculative_lines;
     line_t *tags; /* a dense copy of each way's address, or NO_LINE if it is invalid */
     struct l1_line *lines;
+    struct l1_line **near; /* the ways of `inner` */
 
     struct l1_line *evictions;
     size_t eviction_count, eviction_capacity;
     unsigned misses_in_flight;
-    struct message *inbound; /* on their way here, earliest first */
-    uint64_t disturbances;   /* messages handled so far */
+    struct message *inbound;  /* on their way here, earliest first */
+    uint64_t disturbances;    /* messages handled so far */
+    struct message *deferred; /* by the guard, earliest first */
+    unsigned deferred_count;
 
     line_t held; /* see l1_hold */
-    struct message *deferred_probe;
+    struct message *held_probe;
     struct event hold_ends;
 };
 
-#define NO_LINE UINT64_MAX
-
 extern const struct protocol l1_protocol;
 
-void l1_init(struct l1_cache *cache, unsigned number, const struct l1_config *config,
+void l1_init(struct l1_cache *cache, unsigned number, const struct l1_shape *shape,
              struct fabric *fabric, struct protocol_coverage *coverage);
 void l1_destroy(struct l1_cache *cache);
+
+static inline size_t l1_first_way(const struct l1_array *array, line_t address)
+{
+    return array->start + remainder_of(address, array->sets) * array->ways;
+}
+
+static inline struct l1_line *l1_find_in(const struct l1_cache *cache, const struct l1_array *array,
+                                         line_t address)
+{
+    size_t first = l1_first_way(array, address);
+    for (size_t way = first; way < first + array->ways; way++)
+        if (cache->tags[way] == address)
+            return &cache->lines[way];
+    return NULL;
+}
 
 /* The way that holds the line, in any valid or transient state, or NULL. */
 static inline struct l1_line *l1_find(const struct l1_cache *cache, line_t address)
 {
-    size_t first = remainder_of(address, cache->sets) * cache->ways;
-    for (size_t way = first; way < first + cache->ways; way++)
-        if (cache->tags[way] == address)
-            return &cache->lines[way];
-    return NULL;
+    struct l1_line *line = l1_find_in(cache, &cache->main, address);
+    return line || !cache->buffer.ways ? line : l1_find_in(cache, &cache->buffer, address);
+}
+
+static inline bool l1_is_buffered(const struct l1_cache *cache, const struct l1_line *line)
+{
+    return line >= cache->lines + cache->buffer.start;
+}
+
+static inline bool l1_is_stable(const struct l1_line *line)
+{
+    return line->state <= L1_MODIFIED;
 }
 
 static inline bool l1_permits(const struct l1_line *line, bool write)
@@ -105,7 +164,7 @@ static inline bool l1_permits(const struct l1_line *line, bool write)
 static inline struct l1_line *l1_hit(const struct l1_cache *cache, line_t address, bool write)
 {
     struct l1_line *line = l1_find(cache, address);
-    return line && l1_permits(line, write) ? line : NULL;
+    return line && l1_permits(line, write) && !line->far ? line : NULL;
 }
 
 static inline void l1_use(struct l1_line *line, cycle_t time)
@@ -113,32 +172,55 @@ static inline void l1_use(struct l1_line *line, cycle_t time)
     *(line->lease ? line->lease : &line->last_use) = time;
 }
 
+static inline void l1_end_lease(struct l1_cache *cache, struct l1_line *line)
+{
+    if (line->lease)
+        cache->client->end_lease(cache->client, line);
+}
+
 /* Records a store to a line that permits it. */
 void l1_store(struct l1_cache *cache, struct l1_line *line);
 
-/* Records a transaction's first store to a line. A dirty line is written back first, at `time`, so
- * that the L2 has what an abort must return to. */
+/* Records a transaction's first store to a line. Unless the cache keeps originals, a dirty line is
+ * written back first, at `time`, so that the L2 has what an abort must return to. */
 void l1_store_speculatively(struct l1_cache *cache, struct l1_line *line, cycle_t time);
 
-/* Forgets a speculatively written line, without telling the directory. */
+/* Forgets the speculative version of a line, without telling the directory. */
 void l1_drop(struct l1_cache *cache, struct l1_line *line);
 
-/* Frees a way for a line that has missed, if it needs one. This may abort a transaction, after
- * which the line is probably no longer wanted. */
-void l1_make_room(struct l1_cache *cache, line_t address);
+enum l1_placement {
+    L1_NEAR,     /* in the first level, unless it is in the buffer already */
+    L1_BUFFERED, /* in the buffer */
+    L1_ANYWHERE, /* where it is, or else in the buffer, so that no other line has to move */
+};
 
-/* Asks for a line that has missed, after `l1_make_room`. If it is on its way already, or no way
- * was free, this does nothing. In every case the client gets a `retry` later. */
-void l1_request(struct l1_cache *cache, line_t address, enum access access);
+struct l1_request {
+    line_t address;
+    enum access access;
+    enum l1_placement placement;
+    struct claim claim;
+};
+
+/* Frees the ways that a request needs, if it can. This may abort a transaction, after which the
+ * line is probably no longer wanted. */
+void l1_make_room(struct l1_cache *cache, const struct l1_request *request);
+
+/* Asks for a line that has missed, after `l1_make_room`. If the cache only had to move it, this
+ * returns the cycles that took. Otherwise it returns CYCLE_NEVER, and the client gets a `retry`
+ * later, even if the line was on its way already or no way was free. */
+cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request);
+
+/* Handles the deferred probes again, and spares their lines no more. */
+void l1_resume_probes(struct l1_cache *cache);
 
 /* Puts off the probes for one line, so that an access that straddles two can have both at once.
- * The line is not replaced either.
- * The hold ends after `duration`, which breaks any cycle of waits. A new hold replaces the old. */
+ * The line is not replaced either. The hold ends after `duration`, which breaks any cycle of waits.
+ * A new hold replaces the old. */
 void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration);
 
 /* The earliest time at which a message that is already on its way can change a hit. */
 static inline cycle_t l1_next_disturbance(const struct l1_cache *cache)
 {
-    cycle_t time = cache->inbound ? cache->inbound->event.time : CYCLE_NEVER;
-    return cache->hold_ends.posted ? min_u64(time, cache->hold_ends.time) : time;
+    return min_u64(cache->inbound ? cache->inbound->event.time : CYCLE_NEVER,
+                   event_due(&cache->hold_ends));
 }

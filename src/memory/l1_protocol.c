@@ -20,24 +20,25 @@ static void tell_directory(const struct step *step, enum message_type type, bool
 {
     struct message *message = own_message(step, type);
     message->has_data = has_data;
-    message->sticky = step->cause.sticky;
-    send_to_directory(message, tile_of(step->cache->number), step->cache->latency);
+    message->watch = (uint8_t)step->cause.watch;
+    send_to_directory(message, step->cache->number, step->cache->latency);
 }
 
 static void tell_requester(const struct step *step, enum message_type type, bool has_data)
 {
-    unsigned requester = step->cause.message->requester;
-    struct message *message =
-        message_new(step->cache->fabric, type, step->line->address, requester);
+    struct message *message = l1_answer(step->cause.message, type, step->cause.claim);
     message->has_data = has_data;
-    send_to_cache(message, tile_of(step->cache->number), requester, step->cache->latency);
+    send_to_requester(message, step->cache->number, step->cache->latency);
 }
 
 static void start_miss(const struct step *step, enum message_type type)
 {
+    struct message *message = own_message(step, type);
+    message->claim = *step->cause.claim;
     step->cache->misses_in_flight++;
     step->line->acks_due = 0;
-    tell_directory(step, type, false);
+    step->line->refused = false;
+    send_to_directory(message, step->cache->number, step->cache->latency);
 }
 
 /* ---- Actions ---- */
@@ -73,6 +74,11 @@ static void write_back(const struct step *step)
     send_to_directory_at(message, step->cache->number, step->cause.time + step->cache->latency);
 }
 
+static void clean(const struct step *step)
+{
+    tell_directory(step, MESSAGE_WRITE_BACK, true);
+}
+
 static void put(const struct step *step)
 {
     tell_directory(step, MESSAGE_PUT, is_dirty(step));
@@ -91,7 +97,8 @@ static void hand_over(const struct step *step)
 
 static void deny_ownership(const struct step *step)
 {
-    tell_directory(step, MESSAGE_NOT_OWNER, false);
+    send_to_directory(l1_answer(step->cause.message, MESSAGE_NOT_OWNER, step->cause.claim),
+                      step->cache->number, step->cache->latency);
 }
 
 static void ack_invalidate(const struct step *step)
@@ -115,6 +122,13 @@ static void finish_miss(const struct step *step)
 {
     step->cache->misses_in_flight--;
     tell_directory(step, MESSAGE_UNBLOCK, false);
+    wake_client(step);
+}
+
+static void cancel_miss(const struct step *step)
+{
+    step->cache->misses_in_flight--;
+    tell_directory(step, MESSAGE_CANCEL, false);
     wake_client(step);
 }
 
@@ -144,6 +158,7 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_EXCLUSIVE][L1_STORE] = {nothing, L1_MODIFIED},
     [L1_EXCLUSIVE][L1_SPECULATIVE_STORE] = {nothing, L1_MODIFIED},
     [L1_EXCLUSIVE][L1_REPLACE] = {put, L1_PUTTING_CLEAN},
+    [L1_EXCLUSIVE][L1_REPLACE_OWNING] = {nothing, L1_INVALID},
     [L1_EXCLUSIVE][L1_FORWARD_SHARED] = {share, L1_SHARED},
     [L1_EXCLUSIVE][L1_FORWARD_MODIFIED] = {hand_over, L1_INVALID},
     [L1_EXCLUSIVE][L1_RECALL] = {ack_recall, L1_INVALID},
@@ -152,6 +167,7 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_MODIFIED][L1_SPECULATIVE_STORE] = {write_back, L1_MODIFIED},
     [L1_MODIFIED][L1_DROP] = {nothing, L1_INVALID},
     [L1_MODIFIED][L1_REPLACE] = {put, L1_PUTTING_DIRTY},
+    [L1_MODIFIED][L1_REPLACE_OWNING] = {clean, L1_INVALID},
     [L1_MODIFIED][L1_FORWARD_SHARED] = {share, L1_SHARED},
     [L1_MODIFIED][L1_FORWARD_MODIFIED] = {hand_over, L1_INVALID},
     [L1_MODIFIED][L1_RECALL] = {ack_recall, L1_INVALID},
@@ -162,6 +178,7 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_GETTING_SHARED][L1_RECALL] = {ack_recall, L1_GETTING_SHARED},
     [L1_GETTING_SHARED][L1_DATA_SHARED] = {finish_miss, L1_SHARED},
     [L1_GETTING_SHARED][L1_DATA_EXCLUSIVE] = {finish_miss, L1_EXCLUSIVE},
+    [L1_GETTING_SHARED][L1_NACK] = {cancel_miss, L1_INVALID},
 
     [L1_GETTING_MODIFIED][L1_FORWARD_SHARED] = {deny_ownership, L1_GETTING_MODIFIED},
     [L1_GETTING_MODIFIED][L1_FORWARD_MODIFIED] = {deny_ownership, L1_GETTING_MODIFIED},
@@ -171,15 +188,19 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_GETTING_MODIFIED][L1_DATA_BEFORE_ACKS] = {nothing, L1_AWAITING_ACKS},
     [L1_GETTING_MODIFIED][L1_DATA_MODIFIED] = {finish_miss, L1_MODIFIED},
     [L1_GETTING_MODIFIED][L1_ACK] = {nothing, L1_GETTING_MODIFIED},
+    [L1_GETTING_MODIFIED][L1_NACK] = {cancel_miss, L1_INVALID},
+    [L1_GETTING_MODIFIED][L1_GRANT_REFUSED] = {cancel_miss, L1_SHARED},
 
     [L1_UPGRADING][L1_INVALIDATE] = {ack_invalidate, L1_GETTING_MODIFIED},
     [L1_UPGRADING][L1_RECALL] = {ack_recall, L1_GETTING_MODIFIED},
     [L1_UPGRADING][L1_DATA_EXCLUSIVE] = {finish_miss, L1_EXCLUSIVE},
     [L1_UPGRADING][L1_DATA_BEFORE_ACKS] = {nothing, L1_AWAITING_ACKS},
     [L1_UPGRADING][L1_ACK] = {nothing, L1_UPGRADING},
+    [L1_UPGRADING][L1_GRANT_REFUSED] = {cancel_miss, L1_SHARED},
 
     [L1_AWAITING_ACKS][L1_ACK] = {nothing, L1_AWAITING_ACKS},
     [L1_AWAITING_ACKS][L1_LAST_ACK] = {finish_miss, L1_EXCLUSIVE},
+    [L1_AWAITING_ACKS][L1_GRANT_REFUSED] = {cancel_miss, L1_SHARED},
 
     [L1_PUTTING_CLEAN][L1_FORWARD_SHARED] = {share, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_CLEAN][L1_FORWARD_MODIFIED] = {hand_over, L1_AWAITING_PUT_ACK},
@@ -198,6 +219,32 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_AWAITING_PUT_ACK][L1_PUT_ACK] = {wake_client, L1_INVALID},
 };
 
+static enum permission permission_of(const struct l1_line *line)
+{
+    return (enum permission)(l1_permits(line, false) + l1_permits(line, true));
+}
+
+static void report_permission(const struct l1_cache *cache, const struct l1_line *line,
+                              enum l1_state next)
+{
+    enum permission before = permission_of(line);
+    enum permission after = permission_of(&(struct l1_line){.state = (uint8_t)next});
+    if (before != after)
+        observers_notify(cache->fabric->observers,
+                         &(struct report){REPORT_PERMISSION, cache->number,
+                                          cache->fabric->events->now,
+                                          .permission = {line->address, before, after}});
+}
+
+struct message *l1_answer(const struct message *probe, enum message_type type,
+                          const struct claim *reply)
+{
+    struct message *message = message_new(probe->fabric, type, probe->line, probe->requester);
+    message->claim = probe->claim;
+    message->reply = *reply;
+    return message;
+}
+
 void l1_transition(struct l1_cache *cache, struct l1_line *line, enum l1_event event,
                    struct l1_cause cause)
 {
@@ -207,6 +254,8 @@ void l1_transition(struct l1_cache *cache, struct l1_line *line, enum l1_event e
                              cache->fabric->events->now);
     cache->coverage->hits[line->state][event]++;
     row->action(&(struct step){cache, line, cause});
+    if (observers_want(cache->fabric->observers, REPORT_PERMISSION))
+        report_permission(cache, line, row->next);
     line->state = (uint8_t)row->next;
 }
 
@@ -237,6 +286,7 @@ static const char *const event_names[L1_EVENT_COUNT] = {
     [L1_SPECULATIVE_STORE] = "speculative store",
     [L1_DROP] = "drop",
     [L1_REPLACE] = "replace",
+    [L1_REPLACE_OWNING] = "replace owning",
     [L1_FORWARD_SHARED] = "forward shared",
     [L1_FORWARD_MODIFIED] = "forward modified",
     [L1_INVALIDATE] = "invalidate",
@@ -247,6 +297,8 @@ static const char *const event_names[L1_EVENT_COUNT] = {
     [L1_DATA_MODIFIED] = "data modified",
     [L1_ACK] = "ack",
     [L1_LAST_ACK] = "last ack",
+    [L1_NACK] = "nack",
+    [L1_GRANT_REFUSED] = "grant refused",
     [L1_PUT_ACK] = "put ack",
 };
 

@@ -10,15 +10,23 @@ struct message_block {
 };
 
 void fabric_init(struct fabric *fabric, const struct config *config, struct event_queue *events,
-                 struct counters *counters)
+                 struct counters *counters, const struct observers *observers)
 {
+    unsigned cores = (unsigned)config->machine.cores;
+    unsigned tiles = config_routers(config);
     *fabric = (struct fabric){
         .events = events,
         .counters = counters,
+        .observers = observers,
         .l2_sets = (unsigned)(config->l2.size / LINE_BYTES / config->l2.ways),
-        .banks = (unsigned)(config->l2.banks ? config->l2.banks : config->machine.cores),
+        .banks = config_banks(config),
     };
-    network_init(&fabric->network, &config->network, (unsigned)config->machine.cores, counters);
+    for (unsigned cache = 0; cache < 2 * cores; cache++)
+        fabric->cache_tiles[cache] = (uint16_t)(core_of(cache) * tiles / cores);
+    for (unsigned bank = 0; bank < fabric->banks; bank++)
+        fabric->bank_tiles[bank] = (uint16_t)(bank * tiles / fabric->banks);
+    fabric->jitter = random_stream(config->simulator.seed, STREAM_NETWORK_JITTER);
+    network_init(&fabric->network, &config->network, tiles, counters);
 }
 
 void fabric_destroy(struct fabric *fabric)
@@ -31,11 +39,9 @@ void fabric_destroy(struct fabric *fabric)
     network_destroy(&fabric->network);
 }
 
-unsigned fabric_home(const struct fabric *fabric, line_t line)
+static unsigned home_tile(const struct fabric *fabric, line_t line)
 {
-    unsigned bank = (unsigned)remainder_of(remainder_of(line, fabric->l2_sets), fabric->banks);
-    return fabric->banks == fabric->network.tiles ? bank
-                                                  : bank * fabric->network.tiles / fabric->banks;
+    return fabric->bank_tiles[remainder_of(remainder_of(line, fabric->l2_sets), fabric->banks)];
 }
 
 void message_free(struct message *message)
@@ -93,44 +99,49 @@ static void arrive_at(struct message *message, cycle_t time)
         message->destination->expect(message->destination, message);
 }
 
-static void depart(struct message *message, cycle_t delay)
+static void depart(struct message *message, unsigned from, unsigned to, cycle_t delay)
 {
     struct fabric *fabric = message->fabric;
-    arrive_at(message,
-              network_send(&fabric->network, message->from_tile, message->to_tile,
-                           message->has_data ? LINE_BYTES : 0, fabric->events->now + delay));
+    cycle_t arrival = network_send(&fabric->network, from, to, message->has_data ? LINE_BYTES : 0,
+                                   fabric->events->now + delay);
+    if (fabric->network.config.jitter)
+        arrival += random_below(&fabric->jitter, fabric->network.config.jitter + 1);
+    arrive_at(message, arrival);
 }
 
-void send_to_cache(struct message *message, unsigned tile, unsigned cache, cycle_t delay)
+void send_from_directory(struct message *message, unsigned cache, cycle_t delay)
 {
-    message->destination = message->fabric->caches[cache];
-    message->from_tile = (uint16_t)tile;
-    message->to_tile = (uint16_t)tile_of(cache);
-    depart(message, delay);
+    const struct fabric *fabric = message->fabric;
+    message->destination = fabric->caches[cache];
+    depart(message, home_tile(fabric, message->line), fabric->cache_tiles[cache], delay);
 }
 
-static void address_to_directory(struct message *message, unsigned tile)
+void send_to_requester(struct message *message, unsigned sender, cycle_t delay)
 {
-    message->destination = message->fabric->directory;
-    message->from_tile = (uint16_t)tile;
-    message->to_tile = (uint16_t)fabric_home(message->fabric, message->line);
+    const struct fabric *fabric = message->fabric;
+    message->sender = (uint16_t)sender;
+    message->destination = fabric->caches[message->requester];
+    depart(message, fabric->cache_tiles[sender], fabric->cache_tiles[message->requester], delay);
 }
 
-void send_to_directory(struct message *message, unsigned tile, cycle_t delay)
+void send_to_directory(struct message *message, unsigned sender, cycle_t delay)
 {
-    address_to_directory(message, tile);
-    depart(message, delay);
+    const struct fabric *fabric = message->fabric;
+    message->sender = (uint16_t)sender;
+    message->destination = fabric->directory;
+    depart(message, fabric->cache_tiles[sender], home_tile(fabric, message->line), delay);
 }
 
 static void depart_now(struct event *event)
 {
-    depart(CONTAINER_OF(event, struct message, event), 0);
+    struct message *message = CONTAINER_OF(event, struct message, event);
+    send_to_directory(message, message->sender, 0);
 }
 
-void send_to_directory_at(struct message *message, unsigned cache, cycle_t time)
+void send_to_directory_at(struct message *message, unsigned sender, cycle_t time)
 {
-    address_to_directory(message, tile_of(cache));
-    message->event = (struct event){.fire = depart_now, .rank = RANK_CACHE + cache};
+    message->sender = (uint16_t)sender;
+    message->event = (struct event){.fire = depart_now, .rank = RANK_CACHE + sender};
     event_post(message->fabric->events, &message->event, time);
 }
 

@@ -4,10 +4,9 @@
 #pragma once
 
 #include "base/event_queue.h"
+#include "base/observer.h"
+#include "base/random.h"
 #include "memory/network.h"
-
-/* A physical address divided by LINE_BYTES. */
-typedef uint64_t line_t;
 
 enum message_type {
     /* Requests, from a cache to the directory. */
@@ -27,13 +26,30 @@ enum message_type {
     MESSAGE_DATA_EXCLUSIVE, /* ownership of a line that matches the L2's copy */
     MESSAGE_DATA_MODIFIED,  /* ownership of a dirty line, from its last owner */
     MESSAGE_INVALIDATE_ACK,
+    MESSAGE_NACK, /* the owner refuses a forward */
     MESSAGE_PUT_ACK,
     /* Responses to the directory. */
     MESSAGE_UNBLOCK,
+    MESSAGE_CANCEL, /* in place of an unblock: the request was refused */
     MESSAGE_DOWNGRADED,
     MESSAGE_NOT_OWNER, /* an abort dropped the line without telling the directory */
     MESSAGE_RECALL_ACK,
     MESSAGE_MEMORY_DATA,
+};
+
+/* What one transaction tells another. The protocol carries it, and never looks inside. */
+struct claim {
+    uint64_t priority;
+    uint32_t attempt;
+    uint16_t context;
+    uint16_t flags; /* 0 if there is nothing to tell */
+};
+
+/* What a cache that has given a line up still wants to be asked about. */
+enum watching {
+    WATCH_NOTHING,
+    WATCH_WRITES, /* it stays a sharer */
+    WATCH_ALL,    /* it stays the owner */
 };
 
 struct endpoint;
@@ -48,12 +64,19 @@ struct message {
     enum message_type type;
     uint16_t requester; /* the cache whose request this is, or serves */
     uint16_t acks;      /* DATA_EXCLUSIVE: the invalidation acks that the requester must collect */
-    uint16_t from_tile;
-    uint16_t to_tile;
+    uint16_t sender;    /* a cache, if one sent it */
     bool has_data;
-    bool sticky;    /* PUT: go on sending me this line's invalidations */
-    bool looked_up; /* a request that has already paid for its tag access */
+    bool refused;       /* NACK, and an INVALIDATE_ACK from a cache that keeps its copy */
+    uint8_t watch;      /* PUT and RECALL_ACK: an enum watching */
+    bool looked_up;     /* a request that has already paid for its tag access */
+    struct claim claim; /* of the request that this is, or serves */
+    struct claim reply; /* to that claim, from a cache that it probed */
 };
+
+static inline bool message_is_probe(const struct message *message)
+{
+    return message->type >= MESSAGE_FORWARD_SHARED && message->type <= MESSAGE_RECALL;
+}
 
 /* A controller, as the fabric sees it. The fabric frees a message after `receive`. */
 struct endpoint {
@@ -73,7 +96,7 @@ static inline unsigned instruction_cache_of(unsigned core)
     return 2 * core + 1;
 }
 
-static inline unsigned tile_of(unsigned cache)
+static inline unsigned core_of(unsigned cache)
 {
     return cache / 2;
 }
@@ -83,9 +106,13 @@ struct message_block;
 struct fabric {
     struct event_queue *events;
     struct counters *counters;
+    const struct observers *observers;
     struct network network;
+    struct random jitter;
     struct endpoint *directory;
     struct endpoint *caches[2 * MAX_CORES];
+    uint16_t cache_tiles[2 * MAX_CORES];
+    uint16_t bank_tiles[MAX_CORES];
     unsigned l2_sets;
     unsigned banks;
     struct message *free_messages;
@@ -93,11 +120,8 @@ struct fabric {
 };
 
 void fabric_init(struct fabric *fabric, const struct config *config, struct event_queue *events,
-                 struct counters *counters);
+                 struct counters *counters, const struct observers *observers);
 void fabric_destroy(struct fabric *fabric);
-
-/* The tile of the L2 bank that holds the line. */
-unsigned fabric_home(const struct fabric *fabric, line_t line);
 
 /* A message with nothing set but these. Sending it passes it back to the fabric. */
 struct message *message_new(struct fabric *fabric, enum message_type type, line_t line,
@@ -105,14 +129,15 @@ struct message *message_new(struct fabric *fabric, enum message_type type, line_
 struct message *message_copy(const struct message *message);
 void message_free(struct message *message);
 
-/* The message leaves `tile` after `delay` cycles. */
-void send_to_cache(struct message *message, unsigned tile, unsigned cache, cycle_t delay);
-void send_to_directory(struct message *message, unsigned tile, cycle_t delay);
+/* Each leaves after `delay` cycles: from the line's bank, or from the cache `sender`. */
+void send_from_directory(struct message *message, unsigned cache, cycle_t delay);
+void send_to_requester(struct message *message, unsigned sender, cycle_t delay);
+void send_to_directory(struct message *message, unsigned sender, cycle_t delay);
 
 /* For a cache whose core is ahead of the global clock: the message takes its turn at `time`.
  * That must be later than the cache's own clock, or the turn would depend on how far ahead it is.
  */
-void send_to_directory_at(struct message *message, unsigned cache, cycle_t time);
+void send_to_directory_at(struct message *message, unsigned sender, cycle_t time);
 
 /* Hands the message to the directory after `delay` cycles, without using the network. */
 void send_within_directory(struct message *message, cycle_t delay);

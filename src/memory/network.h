@@ -5,7 +5,7 @@
  * message can overtake an earlier one: the protocol assumes no order. */
 #pragma once
 
-#include "base/observer.h"
+#include "base/counters.h"
 #include "config/config.h"
 
 struct link;

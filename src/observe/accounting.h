@@ -2,6 +2,8 @@
  * only between `accounting_start` and `accounting_stop`. */
 #pragma once
 
+#include "config/config.h"
+#include "observe/overlap.h"
 #include "observe/statistics.h"
 
 /* The machine's running totals, at an edge of the measured region. */
@@ -20,6 +22,9 @@ struct accounting {
     struct totals at_start;
     struct account *accounts;
     unsigned context_count;
+    const cycle_t *now; /* the global clock */
+    bool may_overlap;
+    struct overlap overlap;
     /* The time during which a holder of a fallback lock has been in a page fault. */
     struct {
         cycle_t before; /* the total up to `start` */
@@ -27,7 +32,8 @@ struct accounting {
     } holder_faults;
 };
 
-void accounting_init(struct accounting *accounting, unsigned context_count);
+void accounting_init(struct accounting *accounting, const struct config *config,
+                     const cycle_t *now);
 void accounting_destroy(struct accounting *accounting);
 
 /* No transaction may be running at either call. */

@@ -1,6 +1,6 @@
 #include "observe/names.h"
 
-const struct statistic_name abort_cause_names[ABORT_CAUSE_COUNT] = {
+const struct statistic_name abort_cause_names[EARLY_COMMIT_CAUSE_COUNT] = {
     [ABORT_CONFLICT] = {"conflict", "conflict"},
     [ABORT_FALLBACK_LOCK] = {"fallback_lock", "fallback lock taken"},
     [ABORT_L1_CAPACITY] = {"l1_capacity", "L1 capacity"},
@@ -10,6 +10,12 @@ const struct statistic_name abort_cause_names[ABORT_CAUSE_COUNT] = {
     [ABORT_SYSCALL] = {"syscall", "system call"},
     [ABORT_INSTRUCTION] = {"instruction", "unfriendly instruction"},
     [ABORT_EXPLICIT] = {"explicit", "explicit xabort"},
+    [ABORT_INJECTED] = {"injected", "injected"},
+    [EARLY_QUEUED_UPGRADE] = {"queued_upgrade", "store to a queued line"},
+    [EARLY_QUEUED_EVICTION] = {"queued_eviction", "queued line evicted"},
+    [EARLY_UNCACHED_CONFLICT] = {"uncached_conflict", "uncached conflict"},
+    [EARLY_QUEUE_FULL] = {"queue_full", "conflict queue full"},
+    [EARLY_TIMEOUT] = {"timeout", "miss timed out"},
 };
 
 const struct statistic_name time_category_names[TIME_CATEGORY_COUNT] = {
@@ -30,6 +36,7 @@ const struct statistic_name time_category_names[TIME_CATEGORY_COUNT] = {
 const struct statistic_name counter_names[COUNTER_COUNT] = {
     [COUNTER_L1I_MISSES] = {"l1i_misses", "L1 instruction misses"},
     [COUNTER_L1D_MISSES] = {"l1d_misses", "L1 data misses"},
+    [COUNTER_PRIVATE_L2_HITS] = {"private_l2_hits", "private L2 hits"},
     [COUNTER_L2_MISSES] = {"l2_misses", "L2 misses"},
     [COUNTER_MEMORY_WRITES] = {"memory_writes", "memory writes"},
     [COUNTER_MESSAGES] = {"messages", "messages"},
@@ -37,6 +44,16 @@ const struct statistic_name counter_names[COUNTER_COUNT] = {
     [COUNTER_LINK_WAIT_CYCLES] = {"link_wait_cycles", "cycles waiting for a link"},
     [COUNTER_SYSCALLS] = {"syscalls", "system calls"},
     [COUNTER_PAGE_FAULTS] = {"page_faults", "page faults"},
+    [COUNTER_MAJOR_FAULTS] = {"major_faults", "major page faults"},
     [COUNTER_INTERRUPTS] = {"interrupts", "interrupts"},
     [COUNTER_CONTEXT_SWITCHES] = {"context_switches", "context switches"},
+    [COUNTER_QUEUED_REQUESTS] = {"queued_requests", "requests queued by a CIT"},
+    [COUNTER_NACK_MESSAGES] = {"nack_messages", "nack messages"},
+    [COUNTER_REFETCH_MESSAGES] = {"refetch_messages", "refetch messages"},
+    [COUNTER_PLEAS_SENT] = {"pleas_sent", "pleas sent"},
+    [COUNTER_PLEAS_ACCEPTED] = {"pleas_accepted", "pleas accepted"},
+    [COUNTER_PLEAS_OVERRIDDEN] = {"pleas_overridden", "pleas overridden"},
+    [COUNTER_FAILED_VALIDATIONS] = {"failed_validations", "failed validations"},
+    [COUNTER_LOGGED_LINES] = {"logged_lines", "lines in undo logs"},
+    [COUNTER_BRANCH_MISPREDICTIONS] = {"branch_mispredictions", "branch mispredictions"},
 };

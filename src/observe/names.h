@@ -9,6 +9,6 @@ struct statistic_name {
     const char *label; /* for people */
 };
 
-extern const struct statistic_name abort_cause_names[ABORT_CAUSE_COUNT];
+extern const struct statistic_name abort_cause_names[EARLY_COMMIT_CAUSE_COUNT];
 extern const struct statistic_name time_category_names[TIME_CATEGORY_COUNT];
 extern const struct statistic_name counter_names[COUNTER_COUNT];

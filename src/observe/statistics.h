@@ -4,6 +4,7 @@
  * times the number of hardware contexts. */
 #pragma once
 
+#include "base/counters.h"
 #include "base/observer.h"
 
 enum time_category {
@@ -31,6 +32,10 @@ struct statistics {
         uint64_t irrevocable;
     } transactions;
     uint64_t aborts[ABORT_CAUSE_COUNT];
+    uint64_t friendly_fire; /* aborts of attempts that had themselves aborted another */
+    uint64_t early_commits[EARLY_COMMIT_CAUSE_COUNT];
+    cycle_t wasted_cycles[ABORT_CAUSE_COUNT];
+    cycle_t overlapped_cycles; /* of commits that ran beside an irrevocable or power transaction */
     cycle_t time[TIME_CATEGORY_COUNT];
     struct counters counters;
     uint64_t intervals;               /* how many times the region was entered */

@@ -37,6 +37,23 @@ static void put_program(json_t *program, const struct run_record *record)
                         record->explanation ? text_to_json(record->explanation) : json_null());
 }
 
+static void put_share(json_t *object, const char *key, uint64_t part, uint64_t whole)
+{
+    json_object_set_new(object, key, json_real(whole ? (double)part / (double)whole : 0));
+}
+
+static void put_shares(json_t *shares, const struct statistics *statistics)
+{
+    const uint64_t *counters = statistics->counters.value;
+    put_share(shares, "overlapped_cycles", statistics->overlapped_cycles,
+              statistics->time[TIME_COMMITTED]);
+    put_share(shares, "friendly_fire", statistics->friendly_fire,
+              statistics->transactions.started - statistics->transactions.committed);
+    put_share(shares, "refetch_messages", counters[COUNTER_REFETCH_MESSAGES],
+              counters[COUNTER_MESSAGES]);
+    put_share(shares, "nack_messages", counters[COUNTER_NACK_MESSAGES], counters[COUNTER_MESSAGES]);
+}
+
 static void put_statistics(json_t *root, const struct statistics *statistics)
 {
     put_count(root, "instructions", statistics->instructions);
@@ -46,13 +63,21 @@ static void put_statistics(json_t *root, const struct statistics *statistics)
     put_count(transactions, "started", statistics->transactions.started);
     put_count(transactions, "committed", statistics->transactions.committed);
     put_count(transactions, "irrevocable", statistics->transactions.irrevocable);
+    put_count(transactions, "friendly_fire", statistics->friendly_fire);
+    put_count(transactions, "overlapped_cycles", statistics->overlapped_cycles);
 
     put_counts(put_object(root, "aborts"), abort_cause_names, statistics->aborts,
                ABORT_CAUSE_COUNT);
+    put_counts(put_object(root, "wasted_cycles"), abort_cause_names, statistics->wasted_cycles,
+               ABORT_CAUSE_COUNT);
+    put_counts(put_object(root, "early_commits"), abort_cause_names, statistics->early_commits,
+               EARLY_COMMIT_CAUSE_COUNT);
     put_counts(put_object(root, "time"), time_category_names, statistics->time,
                TIME_CATEGORY_COUNT);
     put_counts(put_object(root, "counters"), counter_names, statistics->counters.value,
                COUNTER_COUNT);
+
+    put_shares(put_object(root, "shares"), statistics);
 
     json_t *region = put_object(root, "region");
     put_count(region, "intervals", statistics->intervals);

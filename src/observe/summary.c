@@ -56,7 +56,7 @@ static int larger_first(const void *left, const void *right)
 static void print_shares(FILE *stream, const char *label, const struct statistic_name *names,
                          const uint64_t *values, size_t count)
 {
-    _Static_assert(ABORT_CAUSE_COUNT <= MAX_SHARES && TIME_CATEGORY_COUNT <= MAX_SHARES, "");
+    _Static_assert(EARLY_COMMIT_CAUSE_COUNT <= MAX_SHARES && TIME_CATEGORY_COUNT <= MAX_SHARES, "");
     struct share shares[MAX_SHARES];
     for (size_t i = 0; i < count; i++)
         shares[i] = (struct share){&names[i], values[i]};
@@ -86,6 +86,9 @@ static void print_transactions(FILE *stream, const struct statistics *statistics
     }
     if (statistics->transactions.irrevocable > 0)
         print_row(stream, "irrevocable sections", statistics->transactions.irrevocable);
+    if (sum(statistics->early_commits, EARLY_COMMIT_CAUSE_COUNT) > 0)
+        print_shares(stream, "early commits", abort_cause_names, statistics->early_commits,
+                     EARLY_COMMIT_CAUSE_COUNT);
 }
 
 static void print_measurements(FILE *stream, const struct run_record *record)

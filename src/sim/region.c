@@ -51,7 +51,7 @@ void region_program_loaded(void *listener, bool marks_region)
 void region_init(struct region *region, struct multicore *multicore)
 {
     *region = (struct region){.listener = {marked}, .multicore = multicore};
-    accounting_init(&region->accounting, multicore->context_count);
+    accounting_init(&region->accounting, multicore->config, &multicore->events.now);
     observers_add(&multicore->observers, &region->accounting.observer);
     multicore->region = &region->listener;
     set_measuring(region, true);

@@ -2,7 +2,7 @@
 
 #include "base/alloc.h"
 #include "linux/process.h"
-#include "sim/host_signals.h"
+#include "sim/check.h"
 #include "sim/region.h"
 
 #include <inttypes.h>
@@ -14,8 +14,9 @@ struct simulation {
     struct multicore *multicore;
     struct process *process;
     struct region region;
+    struct check check;
     struct host_signals signals;
-    struct os_timer end; /* at the cycle limit, or as soon as possible after a stop signal */
+    struct os_timer end; /* at the cycle limit, or soon after a stop signal or a violation */
     bool stopping;
     double started;
 };
@@ -55,7 +56,7 @@ static void answer_signals(struct simulation *simulation)
         signals->progress_due = false;
         show_progress(simulation);
     }
-    if (signals->stop_signal && !simulation->stopping) {
+    if ((signals->stop_signal || simulation->check.violation) && !simulation->stopping) {
         simulation->stopping = true;
         os_timer_set(simulation->multicore, &simulation->end,
                      multicore_safe_time(simulation->multicore));
@@ -66,8 +67,12 @@ static void describe_ending(const struct simulation *simulation, struct run_resu
 {
     struct process_outcome outcome = process_outcome(simulation->process);
     int stop_signal = simulation->signals.stop_signal;
-    result->explanation = outcome.explanation ? xstrdup(outcome.explanation) : NULL;
-    if (outcome.state == PROCESS_EXITED) {
+    const char *explanation = simulation->check.violation ?: outcome.explanation;
+    result->explanation = explanation ? xstrdup(explanation) : NULL;
+    if (simulation->check.violation) {
+        result->ending = RUN_VIOLATION;
+        result->exit_code = STATUS_VIOLATION;
+    } else if (outcome.state == PROCESS_EXITED) {
         result->ending = RUN_EXITED;
         result->exit_code = outcome.code;
     } else if (outcome.state == PROCESS_KILLED) {
@@ -114,7 +119,10 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         return false;
     struct simulation simulation = {
         .request = request, .end.fire = halt, .started = host_seconds()};
-    simulation.multicore = multicore_create(request->config);
+    simulation.multicore = multicore_create(
+        request->config, request->config->simulator.check ? X86_LOG_EVERYTHING : X86_LOG_NOTHING);
+    check_init(&simulation.check, request->config, &simulation.multicore->observers,
+               &simulation.signals);
     region_init(&simulation.region, simulation.multicore);
     host_signals_watch(&simulation.signals, request->show_progress != NULL);
 
@@ -130,12 +138,14 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         .file_watcher = request->file_watcher,
     };
     simulation.process = process_create(simulation.multicore, &options, error);
+    simulation.check.process = simulation.process;
     if (simulation.process) {
         run_to_end(&simulation, result);
         process_destroy(simulation.process);
     }
 
     host_signals_restore();
+    check_destroy(&simulation.check);
     region_destroy(&simulation.region);
     multicore_destroy(simulation.multicore);
     return simulation.process != NULL;

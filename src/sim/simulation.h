@@ -31,6 +31,7 @@ enum run_ending {
     RUN_KILLED, /* the guest died of a signal */
     RUN_DEADLOCKED,
     RUN_CYCLE_LIMIT,
+    RUN_VIOLATION,
     RUN_INTERRUPTED, /* htmsim got SIGINT, SIGTERM or SIGHUP */
 };
 

@@ -58,6 +58,7 @@ enum asm_opcode {
     ASM_STORE = 0x89,
     ASM_STORE_BYTE = 0x88,
     ASM_LEA = 0x8d,
+    ASM_ZERO_EXTEND_8 = 0x0fb6,
     ASM_ZERO_EXTEND_16 = 0x0fb7,
     ASM_SIGN_EXTEND_16 = 0x0fbf,
     ASM_SIGN_EXTEND_32 = 0x63,

@@ -1,5 +1,7 @@
 #include "x86/block.h"
 
+#include "x86/schedule.h"
+
 #include <string.h>
 
 size_t block_read_source(struct code_source *source, uint64_t address, uint8_t *bytes,
@@ -18,32 +20,16 @@ size_t block_read_source(struct code_source *source, uint64_t address, uint8_t *
     return done;
 }
 
-/* The memory operand that a form which runs on the host really accesses, or NULL. */
-static const ZydisDecodedOperand *accessed_operand(const struct x86_instruction *instruction)
-{
-    const ZydisDecodedOperand *operand = x86_memory_operand(instruction);
-    bool accessed = operand && operand->mem.type == ZYDIS_MEMOP_TYPE_MEM &&
-                    instruction->form != FORM_NOTHING && !x86_is_special(instruction);
-    return accessed ? operand : NULL;
-}
-
 static bool stores(const struct x86_instruction *instruction)
 {
-    const ZydisDecodedOperand *operand = accessed_operand(instruction);
+    const ZydisDecodedOperand *operand = x86_accessed_operand(instruction);
     return instruction->form == FORM_PUSH || instruction->form == FORM_CALL ||
            (operand && operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE);
 }
 
-static uint32_t cycles_of(const struct x86_instruction *instruction, unsigned mode,
-                          const struct x86_options *options)
+static unsigned decoding_mode(const struct block *block)
 {
-    enum x86_form form = instruction->form;
-    if (instruction->decoded.mnemonic == ZYDIS_MNEMONIC_PAUSE)
-        return mode & X86_TIMED ? options->pause_cycles : options->untimed_pause_cycles;
-    bool uses_stack = form == FORM_PUSH || form == FORM_POP || form == FORM_LEAVE ||
-                      form == FORM_CALL || form == FORM_RETURN;
-    unsigned accesses = uses_stack + (accessed_operand(instruction) != NULL);
-    return (uint32_t)max_u64(options->instruction_cycles, accesses * options->access_cycles);
+    return block->mode | (block->step ? X86_WITHOUT_HINTS : 0);
 }
 
 static bool ends_block(const struct block *block, const struct x86_instruction *instruction)
@@ -60,7 +46,7 @@ static void decode_within_page(struct block *block, const struct x86_decoder *de
 {
     for (uint64_t address = block->address;;) {
         struct x86_instruction *instruction = &block->items[block->count].instruction;
-        if (!x86_decode(decoder, block->mode, address, page + address % PAGE_BYTES,
+        if (!x86_decode(decoder, decoding_mode(block), address, page + address % PAGE_BYTES,
                         bytes_to_boundary(address, PAGE_BYTES), instruction) ||
             (x86_is_special(instruction) && block->count > 0))
             return;
@@ -80,7 +66,7 @@ static bool decode_across_pages(struct block *block, const struct code_cache *ca
     size_t length = block_read_source(cache->source, block->address, bytes, sizeof bytes);
     block->count = 1;
     block->changeable |= cache->source->fetch(cache->source, second_page).changeable;
-    return x86_decode(&cache->decoder, block->mode, block->address, bytes, length,
+    return x86_decode(&cache->decoder, decoding_mode(block), block->address, bytes, length,
                       &block->items[0].instruction);
 }
 
@@ -102,16 +88,14 @@ static unsigned live_flags_at_exit(const struct block *block, const struct x86_d
     return live;
 }
 
-static void analyse(struct block *block, const struct x86_options *options)
+static void analyse(struct block *block)
 {
     unsigned live = block->live_flags_at_exit;
-    uint32_t cycles = 0;
     block->has_effect = block->uses_x87 = false;
     for (struct block_instruction *item = block->items + block->count; item-- > block->items;) {
         const struct x86_instruction *instruction = &item->instruction;
         item->flags = flag_use_of(instruction);
         item->live_flags = live = flags_live_before(item->flags, live);
-        item->cycles_left = cycles += cycles_of(instruction, block->mode, options);
         bool native = instruction->form == FORM_NATIVE;
         block->uses_x87 |= native && x86_uses_x87(instruction);
         block->has_effect |=
@@ -137,6 +121,7 @@ bool block_decode(struct block *block, const struct code_cache *cache, uint64_t 
         return false;
 
     block->live_flags_at_exit = live_flags_at_exit(block, &cache->decoder, page.bytes);
-    analyse(block, &cache->decoder.options);
+    analyse(block);
+    block_schedule(block, &cache->decoder.options);
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include "x86/emulate.h"
 
+#include <htmrt/isa.h>
 #include <htmrt/marks.h>
 
 static const bool supported_sets[ZYDIS_ISA_SET_MAX_VALUE + 1] = {
@@ -45,11 +46,12 @@ static bool is_privileged(const ZydisDecodedInstruction *decoded)
            decoded->mnemonic == ZYDIS_MNEMONIC_CLI || decoded->mnemonic == ZYDIS_MNEMONIC_STI;
 }
 
-static bool is_mark(const struct x86_instruction *instruction)
+/* Marks and extensions are seven bytes, with `base` plus a code as their displacement. */
+static bool carries_code(const struct x86_instruction *instruction, uint8_t opcode, uint64_t base)
 {
     const ZydisDecodedInstruction *decoded = &instruction->decoded;
-    return decoded->length == 7 && decoded->opcode == 0x1f && instruction->bytes[2] == 0x80 &&
-           align_down((uint64_t)decoded->raw.disp.value, 256) == HTM_MARK_BASE;
+    return decoded->length == 7 && decoded->opcode == opcode && instruction->bytes[2] == 0x80 &&
+           align_down((uint64_t)decoded->raw.disp.value, 256) == base;
 }
 
 static bool is_unfriendly(const struct x86_instruction *instruction,
@@ -125,7 +127,7 @@ static enum x86_form form_by_category(struct x86_instruction *instruction)
     switch (decoded->meta.category) {
     case ZYDIS_CATEGORY_NOP:
     case ZYDIS_CATEGORY_WIDENOP:
-        return is_mark(instruction) ? FORM_MARK : FORM_NOTHING;
+        return carries_code(instruction, 0x1f, HTM_MARK_BASE) ? FORM_MARK : FORM_NOTHING;
     case ZYDIS_CATEGORY_PREFETCH:
         return FORM_NOTHING;
     case ZYDIS_CATEGORY_COND_BR:
@@ -190,10 +192,7 @@ static enum x86_form form_by_mnemonic(struct x86_instruction *instruction, unsig
     case ZYDIS_MNEMONIC_XABORT:
         return transactional ? FORM_XABORT : FORM_NOTHING;
     case ZYDIS_MNEMONIC_XEND:
-        return transactional ? FORM_XEND
-                             : raises(instruction, X86_GENERAL_PROTECTION,
-                                      "xend outside a transaction; under lock elision, unlocking a "
-                                      "mutex that is not locked does this");
+        return FORM_XEND;
     case ZYDIS_MNEMONIC_INT1:
         return raises(instruction, X86_DEBUG, NULL);
     case ZYDIS_MNEMONIC_INT3:
@@ -206,7 +205,9 @@ static enum x86_form form_by_mnemonic(struct x86_instruction *instruction, unsig
     case ZYDIS_MNEMONIC_UD0:
     case ZYDIS_MNEMONIC_UD1:
     case ZYDIS_MNEMONIC_UD2:
-        return raises(instruction, X86_INVALID_OPCODE, NULL);
+        return carries_code(instruction, 0xb9, HTM_ISA_BASE)
+                   ? FORM_EXTENSION
+                   : raises(instruction, X86_INVALID_OPCODE, NULL);
     default:
         return form_by_category(instruction);
     }
@@ -226,6 +227,11 @@ static enum x86_form choose_form(struct x86_instruction *instruction, unsigned m
                       "far branches and segment loads are not supported");
     if (mode & X86_TRANSACTIONAL && is_unfriendly(instruction, options))
         return FORM_UNFRIENDLY;
+    if (decoded->attributes & ZYDIS_ATTRIB_HAS_XACQUIRE && !(mode & X86_WITHOUT_HINTS))
+        return FORM_XACQUIRE;
+    if (decoded->attributes & ZYDIS_ATTRIB_HAS_XRELEASE && mode & X86_TRANSACTIONAL &&
+        !(mode & X86_WITHOUT_HINTS))
+        return FORM_XRELEASE;
     return x86_is_emulated(instruction) ? FORM_EMULATED : form_by_mnemonic(instruction, mode);
 }
 

@@ -6,6 +6,7 @@
  * without asking. Whoever runs the CPU fills the tables, and takes entries back. */
 #pragma once
 
+#include "base/access_record.h"
 #include "x86/registers.h"
 
 /* Code is translated apart for each combination, so neither costs a test at run time. */
@@ -54,6 +55,10 @@ struct x86_page_entry {
     struct x86_permit permit;
 } __attribute__((aligned(32)));
 
+/* The most records that one access, and that one block, can add to the log. */
+#define X86_MAX_RECORDS 8
+#define X86_LOG_MARGIN  (64 * X86_MAX_RECORDS)
+
 struct code_cache;
 
 struct x86_cpu {
@@ -75,8 +80,11 @@ struct x86_cpu {
     uint64_t instructions;
     unsigned mode; /* a set of enum x86_mode */
 
+    /* If accesses are logged, a block starts only while `log` is short of `log_limit`. */
+    struct access_record *log, *log_limit;
+
     /* Private to the translator. */
-    uint64_t operand, address, borrowed;
+    uint64_t operand, address, borrowed, logged_address;
     bool step_next;
     int fault; /* the host exception that ended the last run, or -1 */
     struct code_cache *code;

@@ -168,7 +168,8 @@ struct cpuid_result cpuid_query(const struct cpuid_machine *machine, unsigned co
     case 4:
         return cache_leaf(machine, subleaf);
     case 7:
-        return (struct cpuid_result){.ebx = subleaf ? 0 : all_v3_features().leaf7_ebx | bit_RTM};
+        return (struct cpuid_result){
+            .ebx = subleaf ? 0 : all_v3_features().leaf7_ebx | bit_HLE | bit_RTM};
     case 0xb:
         return topology_leaf(machine, context, subleaf);
     case 0xd:

@@ -62,17 +62,21 @@ static struct place member(struct place permit, size_t offset)
 /* Subtracting the tag leaves the offset, so one comparison also catches an access that straddles.
  * On a stop, R10 and R11 are enough to work out the address again. */
 static void emit_permit_check(struct translator *translator, struct place permit, uint64_t unit,
-                              unsigned size, bool write)
+                              unsigned size, unsigned flags)
 {
+    bool write = flags & RECORD_WRITES;
     size_t tag =
         write ? offsetof(struct x86_permit, write_tag) : offsetof(struct x86_permit, read_tag);
     asm_op(translator->out, ASM_SUB, 8, R10, member(permit, tag));
     asm_arithmetic(translator->out, ASM_CMP_IMMEDIATE, 8, in_register(R10), (int32_t)(unit - size));
-    add_site(translator, write ? SITE_WRITE : SITE_READ)->detail = size;
+    add_site(translator, !write                 ? SITE_READ
+                         : flags & RECORD_READS ? SITE_UPDATE
+                                                : SITE_WRITE)
+        ->detail = size;
     emit_stop(translator, ASM_IF_ABOVE);
 }
 
-static void emit_page_lookup(struct translator *translator, unsigned size, bool write)
+static void emit_page_lookup(struct translator *translator, unsigned size, unsigned flags)
 {
     const unsigned entry_size = sizeof(struct x86_page_entry);
     struct assembler *out = translator->out;
@@ -80,12 +84,12 @@ static void emit_page_lookup(struct translator *translator, unsigned size, bool 
     asm_rotate_right(out, R11, R10, PAGE_SHIFT - (unsigned)__builtin_ctz(entry_size));
     asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11),
                    (X86_PAGE_ENTRIES - 1) * entry_size);
-    emit_permit_check(translator, permit, PAGE_BYTES, size, write);
+    emit_permit_check(translator, permit, PAGE_BYTES, size, flags);
     asm_op(out, ASM_ADD, 8, R10, member(permit, offsetof(struct x86_permit, host)));
 }
 
 static void emit_line_lookup(struct translator *translator, struct guest_address address,
-                             unsigned size, bool write)
+                             unsigned size, unsigned flags)
 {
     struct assembler *out = translator->out;
     unsigned mode = translator->block->mode;
@@ -96,7 +100,7 @@ static void emit_line_lookup(struct translator *translator, struct guest_address
     asm_op(out, ASM_LOAD, 4, R11, in_register(R10));
     asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11),
                    (X86_LINE_ENTRIES - 1) * LINE_BYTES);
-    emit_permit_check(translator, permit, LINE_BYTES, size, write);
+    emit_permit_check(translator, permit, LINE_BYTES, size, flags);
     if (mode & X86_TIMED) {
         asm_load(out, R10, CPU_FIELD(clock));
         asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, in_register(R10),
@@ -108,23 +112,37 @@ static void emit_line_lookup(struct translator *translator, struct guest_address
 }
 
 void emit_access(struct translator *translator, struct guest_address address, unsigned size,
-                 bool write)
+                 unsigned flags)
 {
     struct code_cache *cache = translator->cache;
+    unsigned mode = translator->block->mode;
     protect_flags(translator, translator->item->live_flags);
     translator->flags_in_host = false;
     emit_address(translator, address);
-    if (x86_checks_pages(translator->block->mode, write))
-        emit_page_lookup(translator, size, write);
+    if (logs_accesses(translator))
+        asm_store(translator->out, CPU_FIELD(logged_address), R10);
+    if (x86_checks_pages(mode, flags & RECORD_WRITES))
+        emit_page_lookup(translator, size, flags);
     else
-        emit_line_lookup(translator, address, size, write);
+        emit_line_lookup(translator, address, size, flags);
     /* After a stop, the block goes on here, with the pointer that it is given. */
     cache->sites[cache->site_count - 1].offset = (uint32_t)(translator->out->next - cache->code);
-    translator->cycles_left -= cache->decoder.options.access_cycles;
+    if (logs_accesses(translator))
+        emit_log_access(translator, size, flags);
+    if (cache->decoder.options.width == 1)
+        translator->cycles_left -= x86_access_cycles(&cache->decoder.options, mode);
+}
+
+unsigned access_flags_of(const ZydisDecodedOperand *operand)
+{
+    if (!(operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE))
+        return RECORD_READS;
+    return operand->actions == ZYDIS_OPERAND_ACTION_WRITE ? RECORD_WRITES
+                                                          : RECORD_READS | RECORD_WRITES;
 }
 
 void emit_operand_access(struct translator *translator, const ZydisDecodedOperand *operand)
 {
     emit_access(translator, address_of(&translator->item->instruction, operand), operand->size / 8,
-                operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE);
+                access_flags_of(operand));
 }

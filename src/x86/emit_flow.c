@@ -19,7 +19,7 @@ static void emit_value(struct translator *translator, const ZydisDecodedOperand 
 
 static void emit_stack_write(struct translator *translator)
 {
-    emit_access(translator, address_at(RSP, -WORD), WORD, true);
+    emit_access(translator, address_at(RSP, -WORD), WORD, RECORD_WRITES);
 }
 
 static void move_stack(struct translator *translator, int base, int64_t bytes)
@@ -52,7 +52,7 @@ void emit_push(struct translator *translator)
 /* Pops from the address in `base`. */
 static void emit_pop_into(struct translator *translator, int base, int number)
 {
-    emit_access(translator, address_at(base, 0), WORD, false);
+    emit_access(translator, address_at(base, 0), WORD, RECORD_READS);
     move_stack(translator, base, WORD);
     asm_load(translator->out, number, at(R10, 0));
     if (lives_in_memory(number))
@@ -148,6 +148,7 @@ void emit_call(struct translator *translator)
     emit_stack_write(translator);
     asm_load_immediate(out, R11, x86_next_address(instruction));
     asm_store(out, at(R10, 0), R11);
+    emit_log_store(translator);
     move_stack(translator, RSP, -WORD);
     if (x86_is_direct(instruction)) {
         emit_link(translator, ASM_ALWAYS, x86_target(instruction));
@@ -161,7 +162,7 @@ void emit_return(struct translator *translator)
 {
     const struct x86_instruction *instruction = &translator->item->instruction;
     bool releases_arguments = instruction->decoded.operand_count_visible > 0;
-    emit_access(translator, address_at(RSP, 0), WORD, false);
+    emit_access(translator, address_at(RSP, 0), WORD, RECORD_READS);
     asm_load(translator->out, R10, at(R10, 0));
     move_stack(translator, RSP,
                WORD + (releases_arguments ? (uint16_t)instruction->operands[0].imm.value.u : 0));

@@ -192,8 +192,7 @@ void emit_bit_test(struct translator *translator)
     asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11), operand->size - 1);
     asm_store(out, CPU_FIELD(operand), R11);
 
-    emit_access(translator, address_at(COMPUTED_ADDRESS, 0), size,
-                operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE);
+    emit_access(translator, address_at(COMPUTED_ADDRESS, 0), size, access_flags_of(operand));
     fetch_flags_if_needed(translator);
     asm_load(out, R11, CPU_FIELD(operand));
     asm_op(out, ASM_TWO_BYTE | instruction->decoded.opcode, size, R11, at(R10, 0));

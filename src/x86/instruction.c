@@ -3,7 +3,6 @@
 #include "x86/classify.h"
 #include "x86/encoding.h"
 
-#include <htmrt/marks.h>
 #include <string.h>
 
 void x86_decoder_init(struct x86_decoder *decoder, const struct x86_options *options)
@@ -55,17 +54,28 @@ bool x86_decode(const struct x86_decoder *decoder, unsigned mode, uint64_t addre
     return true;
 }
 
-unsigned x86_mark_code(const struct x86_instruction *instruction)
-{
-    return (unsigned)(instruction->decoded.raw.disp.value - HTM_MARK_BASE);
-}
-
 const ZydisDecodedOperand *x86_memory_operand(const struct x86_instruction *instruction)
 {
     for (unsigned i = 0; i < instruction->decoded.operand_count_visible; i++)
         if (instruction->operands[i].type == ZYDIS_OPERAND_TYPE_MEMORY)
             return &instruction->operands[i];
     return NULL;
+}
+
+const ZydisDecodedOperand *x86_accessed_operand(const struct x86_instruction *instruction)
+{
+    const ZydisDecodedOperand *operand = x86_memory_operand(instruction);
+    bool accessed = operand && operand->mem.type == ZYDIS_MEMOP_TYPE_MEM &&
+                    instruction->form != FORM_NOTHING && !x86_is_special(instruction);
+    return accessed ? operand : NULL;
+}
+
+unsigned x86_access_count(const struct x86_instruction *instruction)
+{
+    enum x86_form form = instruction->form;
+    bool uses_stack = form == FORM_PUSH || form == FORM_POP || form == FORM_LEAVE ||
+                      form == FORM_CALL || form == FORM_RETURN;
+    return uses_stack + (x86_accessed_operand(instruction) != NULL);
 }
 
 int x86_gpr_of(ZydisRegister name)

@@ -6,17 +6,36 @@
 
 #include <Zydis/Zydis.h>
 
+/* What timed code records at `cpu->log`. */
+enum x86_logging {
+    X86_LOG_NOTHING,
+    X86_LOG_TRANSACTIONS, /* their accesses, each as one record with no values */
+    X86_LOG_EVERYTHING,
+};
+
 /* The costs and rules that are built into translated code. */
 struct x86_options {
+    enum x86_logging logging;
+    uint32_t width; /* above 1, instructions and their accesses overlap */
     uint32_t instruction_cycles;
     uint32_t access_cycles; /* an instruction takes this for each access, if that is longer */
-    uint32_t fetch_cycles;  /* for each timed block */
+    uint32_t transactional_access_cycles;
+    uint32_t fetch_cycles; /* for each timed block */
+    bool perfect_fetch;
     uint32_t pause_cycles;
     uint32_t untimed_pause_cycles;
     bool x87_aborts;
     bool vzeroupper_aborts;
     bool nontemporal_aborts;
 };
+
+static inline uint32_t x86_access_cycles(const struct x86_options *options, unsigned mode)
+{
+    return mode & X86_TRANSACTIONAL ? options->transactional_access_cycles : options->access_cycles;
+}
+
+/* Added to a mode for decoding: HLE's prefixes are to be ignored. */
+#define X86_WITHOUT_HINTS X86_MODE_COUNT
 
 enum x86_form {
     /* The host CPU runs these, from the code cache. */
@@ -44,7 +63,10 @@ enum x86_form {
     FORM_XBEGIN,
     FORM_XEND,
     FORM_XABORT,
+    FORM_XACQUIRE, /* these two are carried out by a step */
+    FORM_XRELEASE,
     FORM_MARK,
+    FORM_EXTENSION, /* one of <htmrt/isa.h> */
     FORM_COUNT,
 };
 
@@ -94,11 +116,20 @@ static inline uint64_t x86_target(const struct x86_instruction *instruction)
     return x86_next_address(instruction) + instruction->operands[0].imm.value.u;
 }
 
-/* The code of a FORM_MARK: an enum htm_mark. */
-unsigned x86_mark_code(const struct x86_instruction *instruction);
+/* The code of a FORM_MARK or a FORM_EXTENSION. */
+static inline unsigned x86_code_of(const struct x86_instruction *instruction)
+{
+    return (uint8_t)instruction->decoded.raw.disp.value;
+}
 
 /* The memory operand that the instruction spells out, or NULL. */
 const ZydisDecodedOperand *x86_memory_operand(const struct x86_instruction *instruction);
+
+/* The same, if a form that runs on the host really accesses it. */
+const ZydisDecodedOperand *x86_accessed_operand(const struct x86_instruction *instruction);
+
+/* How many accesses a form that runs on the host makes, on the stack too. */
+unsigned x86_access_count(const struct x86_instruction *instruction);
 
 /* The general register that this is a part of, or -1. */
 int x86_gpr_of(ZydisRegister name);

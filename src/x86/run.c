@@ -44,8 +44,10 @@ static void describe_stop(const struct x86_cpu *cpu, const struct site *site, st
         break;
     case SITE_READ:
     case SITE_WRITE:
+    case SITE_UPDATE:
         stop->kind = X86_STOP_ACCESS;
-        stop->write = site->kind == SITE_WRITE;
+        stop->write = site->kind != SITE_READ;
+        stop->update = site->kind == SITE_UPDATE;
         stop->size = site->detail;
         stop->address = accessed_address(cpu, stop->write);
         break;

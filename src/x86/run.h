@@ -22,6 +22,7 @@ struct x86_stop {
     uint64_t address;
     unsigned size;
     bool write;
+    bool update; /* it reads before it writes */
     const struct x86_instruction *instruction;
     uint64_t generation; /* the code cache's */
 };

@@ -39,7 +39,10 @@ static void emit_entry(struct translator *translator)
         add_site(translator, SITE_HORIZON);
         emit_stop(translator, ASM_IF_ABOVE_OR_EQUAL);
     }
-    if (!block->step && block->mode & X86_TIMED) {
+    if (!block->step && logs_accesses(translator))
+        emit_log_check(translator);
+    if (!block->step && block->mode & X86_TIMED &&
+        !translator->cache->decoder.options.perfect_fetch) {
         uint64_t last_line = align_down(block_end(block) - 1, LINE_BYTES);
         emit_fetch(translator, block->address);
         if (last_line > block->address)
@@ -109,6 +112,7 @@ void translate_block(struct code_cache *cache, const struct block *block)
             emit_special(&translator);
         else
             emitters[instruction->form](&translator);
+        emit_log_store(&translator);
     }
     if (block->items[block->count - 1].instruction.form < FORM_JUMP)
         emit_fall_through(&translator);

@@ -17,6 +17,7 @@ struct translator {
     const struct block_instruction *item; /* the one being translated */
     uint32_t cycles_left;                 /* at its next access */
     bool flags_in_host, flags_in_memory;
+    unsigned unlogged_store; /* the size of one whose value is still to be logged, or 0 */
 };
 
 /* ---- emit.c: what every form needs ---- */
@@ -65,12 +66,25 @@ static inline struct guest_address address_at(int base, int64_t displacement)
 /* Works out the address in R10, and touches no other register but the flags. */
 void emit_address(struct translator *translator, struct guest_address address);
 
-/* Leaves R10 pointing at the host bytes for the access. */
+/* Leaves R10 pointing at the host bytes for the access. `flags` are of enum access_flag. */
 void emit_access(struct translator *translator, struct guest_address address, unsigned size,
-                 bool write);
+                 unsigned flags);
+
+unsigned access_flags_of(const ZydisDecodedOperand *operand);
 
 /* The same for the instruction's own memory operand. */
 void emit_operand_access(struct translator *translator, const ZydisDecodedOperand *operand);
+
+/* ---- emit_log.c ---- */
+
+bool logs_accesses(const struct translator *translator);
+void emit_log_check(struct translator *translator);
+
+/* With the host pointer in R10, which it keeps. */
+void emit_log_access(struct translator *translator, unsigned size, unsigned flags);
+
+/* After the instruction has made its store, if it has one. It keeps the flags, but not R10. */
+void emit_log_store(struct translator *translator);
 
 /* ---- emit_native.c ---- */
 

@@ -106,7 +106,7 @@ TEST(case_spaces_and_dashes_do_not_matter)
     assert_int_equal(config.network.topology, TOPOLOGY_RING);
     assert_false(config.htm.x87_aborts);
     assert_true(config.region.warm_caches);
-    assert_int_equal(config.htm.design, DESIGN_LOCK);
+    assert_int_equal(config.htm.design, HTM_DESIGN_LOCK);
 }
 
 TEST(a_bad_value_is_answered_with_the_good_ones)

@@ -76,7 +76,7 @@ static bool load(const char *path, struct error *error)
     assert_true(config_assign(&config, "machine.cores=1", error));
     assert_true(config_assign(&config, "l2.size=64KiB", error));
 
-    struct multicore *multicore = multicore_create(&config);
+    struct multicore *multicore = multicore_create(&config, X86_LOG_NOTHING);
     struct process_options options = {&config, path, .argv = nothing, .envp = nothing};
     struct process *process = process_create(multicore, &options, error);
     bool loaded = process != NULL;

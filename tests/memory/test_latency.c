@@ -20,6 +20,7 @@ enum {
 struct rig {
     struct event_queue events;
     struct counters counters;
+    struct observers observers;
     struct hierarchy hierarchy;
     struct l1_client client;
 };
@@ -38,7 +39,7 @@ static struct rig *make_rig(uint64_t jitter, uint64_t seed)
     config.memory.jitter = jitter;
     config.simulator.seed = seed;
     struct rig *rig = xcalloc(1, sizeof *rig);
-    hierarchy_init(&rig->hierarchy, &config, &rig->events, &rig->counters);
+    hierarchy_init(&rig->hierarchy, &config, &rig->events, &rig->counters, &rig->observers);
     rig->client = (struct l1_client){.retry = ignore_retry, .expect = ignore_expect};
     for (unsigned i = 0; i < rig->hierarchy.cache_count; i++)
         rig->hierarchy.caches[i].client = &rig->client;
@@ -71,8 +72,9 @@ static cycle_t touch(struct rig *rig, unsigned core, line_t line, enum access ac
     bool write = access == ACCESS_WRITE;
     cycle_t start = rig->events.now;
     if (!l1_hit(cache, line, write)) {
-        l1_make_room(cache, line);
-        l1_request(cache, line, access);
+        struct l1_request request = {.address = line, .access = access};
+        l1_make_room(cache, &request);
+        l1_request(cache, &request);
     }
     while (!l1_hit(cache, line, write))
         assert_true(event_queue_step(&rig->events));

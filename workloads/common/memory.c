@@ -2,6 +2,8 @@
 
 #include "common/verdict.h"
 
+#include <htmrt/heap.h>
+
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,8 +23,21 @@ void *allocate(size_t count, size_t size)
     return memset(memory, 0, bytes);
 }
 
+static _Thread_local struct pool *adopted;
+
+void pool_adopt(struct pool *pool)
+{
+    adopted = pool;
+}
+
+static struct htm_heap free_part(void)
+{
+    return adopted ? (struct htm_heap){adopted->fresh, adopted->end} : (struct htm_heap){0};
+}
+
 struct pool *pools_create(size_t count, size_t capacity, size_t item_size)
 {
+    htm_set_prefault_hook(free_part);
     struct pool *pools = allocate(count, sizeof *pools);
     item_size = whole_lines(item_size);
     for (size_t i = 0; i < count; i++) {
@@ -30,7 +45,8 @@ struct pool *pools_create(size_t count, size_t capacity, size_t item_size)
                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (memory == MAP_FAILED)
             err(EXIT_CANNOT_RUN, "cannot map %zu bytes", capacity * item_size);
-        pools[i] = (struct pool){.fresh = memory, .item_size = item_size};
+        pools[i] = (struct pool){
+            .fresh = memory, .end = (char *)memory + capacity * item_size, .item_size = item_size};
     }
     return pools;
 }

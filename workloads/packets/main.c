@@ -94,6 +94,7 @@ static void receive(const struct worker *worker, void *shared)
 {
     struct receiver *receiver = shared;
     struct pool *pool = &receiver->pools[worker->index];
+    pool_adopt(pool);
     struct share share = worker_share(worker, receiver->capture.fragments);
     struct tally tally = {0};
     for (uint64_t i = share.begin; i < share.end; i++) {

@@ -20,18 +20,25 @@ enum htm_mark {
      * on that line, or `xabort HTM_ABORT_LOCK_HELD` after reading it. Ignored in a transaction. */
     HTM_MARK_DECLARE_LOCK = 0x04,
 
-    /* Phases of a fallback path, for the statistics. Ignored inside a transaction. */
-    HTM_MARK_WAIT_BEGIN = 0x10,    /* starts to wait for the lock, to retry or to take it */
-    HTM_MARK_WAIT_END = 0x11,      /* stops waiting, without the lock */
-    HTM_MARK_LOCK_ACQUIRED = 0x12, /* has just taken the lock at RDI; ends any wait */
-    HTM_MARK_LOCK_RELEASING = 0x13 /* has finished its section, and frees the lock at RDI next */
+    /* Phases of a fallback path. The statistics time them, and --check takes the code from
+     * LOCK_ACQUIRED to LOCK_RELEASING as one section. Ignored inside a transaction. */
+    HTM_MARK_WAIT_BEGIN = 0x10,     /* starts to wait for the lock, to retry or to take it */
+    HTM_MARK_WAIT_END = 0x11,       /* stops waiting, backing off or touching, without the lock */
+    HTM_MARK_LOCK_ACQUIRED = 0x12,  /* has just taken the lock at RDI; ends any wait */
+    HTM_MARK_LOCK_RELEASING = 0x13, /* has finished its section, and frees the lock at RDI next */
+    HTM_MARK_BACKOFF_BEGIN = 0x14,
+    HTM_MARK_TOUCH_BEGIN = 0x15 /* its page faults count as touching, not as the kernel's time */
 };
 
 enum htm_query {
     HTM_QUERY_SIMULATED = 1,    /* 1 */
     HTM_QUERY_CONTEXTS = 2,     /* the number of hardware contexts */
     HTM_QUERY_MAX_ATTEMPTS = 3, /* speculative attempts before the lock; 0 never speculates */
-    HTM_QUERY_IN_REGION = 4     /* 1 between the region's marks, or else 0 */
+    HTM_QUERY_IN_REGION = 4,    /* 1 between the region's marks, or else 0 */
+    HTM_QUERY_DESIGN = 5,       /* a set of enum htm_design, from <htmrt/designs.h> */
+    HTM_QUERY_SEED = 6,         /* simulator.seed, for random backoff */
+    HTM_QUERY_BACKOFF = 7,      /* runtime.backoff_cycles */
+    HTM_QUERY_LOGTM_BACKOFF = 8 /* logtm.backoff */
 };
 
 /* The `xabort` code for "the fallback lock is held", as in glibc and libitm. */

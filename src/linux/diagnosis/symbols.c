@@ -5,6 +5,7 @@
 #include "linux/state.h"
 
 #include <elfutils/libdwfl.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -107,6 +108,32 @@ struct location symbols_locate(struct symbols *symbols, uint64_t address)
         return (struct location){file, name, offset};
     dwfl_module_getelf(module, &bias);
     return (struct location){file, NULL, address - bias};
+}
+
+char *symbols_name_code(struct symbols *symbols, uint64_t address)
+{
+    struct location location = symbols_locate(symbols, address);
+    Dwfl_Line *entry = location.file ? dwfl_getsrc(symbols->dwfl, address) : NULL;
+    int line = 0;
+    const char *source = dwfl_lineinfo(entry, NULL, &line, NULL, NULL, NULL);
+
+    if (source)
+        return xasprintf("%s (%s:%d)", location.symbol ?: location.file, basename(source), line);
+    if (location.symbol)
+        return xasprintf("%s+0x%" PRIx64 " (%s)", location.symbol, location.offset, location.file);
+    return xasprintf("%s%s0x%" PRIx64, location.file ?: "", location.file ? "+" : "",
+                     location.offset);
+}
+
+char *symbols_name_data(struct symbols *symbols, uint64_t address)
+{
+    struct location location = symbols_locate(symbols, address);
+
+    if (!location.symbol)
+        return xasprintf("0x%" PRIx64, address);
+    if (location.offset == 0)
+        return xasprintf("0x%" PRIx64 " (%s)", address, location.symbol);
+    return xasprintf("0x%" PRIx64 " (%s+0x%" PRIx64 ")", address, location.symbol, location.offset);
 }
 
 static int record_frame(Dwfl_Frame *state, void *argument)

@@ -26,6 +26,11 @@ void symbols_close(struct symbols *symbols);
 
 struct location symbols_locate(struct symbols *symbols, uint64_t address);
 
+/* As much as is known, as in "main (bank.c:12)" and "0x4040 (accounts+0x10)". The caller frees it.
+ */
+char *symbols_name_code(struct symbols *symbols, uint64_t address);
+char *symbols_name_data(struct symbols *symbols, uint64_t address);
+
 /* Unwinds a stack, from the innermost frame. Returns how many frames it found, at least one. */
 size_t symbols_unwind(struct symbols *symbols, const struct x86_registers *registers,
                       struct stack_frame *frames, size_t room);

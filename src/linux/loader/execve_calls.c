@@ -35,7 +35,7 @@ static void replace_program(struct thread *thread, struct program *program)
 
     thread_destroy_others(process, thread);
     thread->state.id = PROCESS_ID;
-    thread->state.phase = PHASE_NON_TRANSACTIONAL;
+    os_forget_program(thread->process->multicore, &thread->state);
     thread->id_to_clear = thread->robust_list = 0;
     signals_reset_for_exec(thread);
     timers_reset_for_exec(process);

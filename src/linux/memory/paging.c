@@ -12,21 +12,48 @@ static const int protection_for[] = {
     [ACCESS_FETCH] = PROT_EXEC,
 };
 
-/* Adds the time spent on clearing to `cycles`. */
-static enum paging_result map_page(struct process *process, uint64_t address, enum access access,
-                                   cycle_t *cycles)
+struct fault {
+    uint64_t address;
+    enum access access;
+    struct thread *thread; /* who pays for it, or NULL if it is free */
+    bool may_share_zero_page;
+};
+
+static void charge(const struct fault *fault, cycle_t cycles)
+{
+    if (fault->thread)
+        fault->thread->kernel_cycles += cycles;
+}
+
+/* The page's old, read-only translation may be in any other core's TLB. */
+static void shoot_down(const struct thread *thread)
+{
+    const struct scheduler *scheduler = &thread->process->scheduler;
+    for (unsigned context = 0; context < scheduler->context_count; context++)
+        if (scheduler->contexts[context].thread && scheduler->contexts[context].thread != thread)
+            os_interrupt(thread->process->multicore, context);
+}
+
+static void make_present(struct process *process, const struct fault *fault, uint64_t page)
 {
     struct multicore *multicore = process->multicore;
-    uint64_t page = align_down(address, PAGE_BYTES);
-    const struct area *area = areas_find(&process->memory.areas, page);
+    enum page_state state = os_page_state(multicore, page);
+    if (state == PAGE_PRESENT || (state == PAGE_ZERO && fault->access != ACCESS_WRITE))
+        return; /* another thread faulted on it first */
+    os_set_page_state(multicore, page, PAGE_PRESENT);
+    process->memory.faults++;
+    charge(fault, state == PAGE_SWAPPED ? process->config->os.major_fault_cycles
+                                        : process->config->os.page_clear_cycles);
+    if (fault->thread && state == PAGE_SWAPPED)
+        os_counters(multicore)->value[COUNTER_MAJOR_FAULTS]++;
+    else if (fault->thread)
+        shoot_down(fault->thread);
+}
 
-    if (!area)
-        return PAGING_UNMAPPED;
-    if (!(area->protection & protection_for[access]))
-        return PAGING_FORBIDDEN;
-    if (os_page_is_mapped(multicore, page))
-        return PAGING_DONE; /* another thread faulted on it first */
-
+static enum paging_result give_frame(struct process *process, const struct fault *fault,
+                                     const struct area *area, uint64_t page)
+{
+    struct multicore *multicore = process->multicore;
     uint8_t *borrowed = area->host ? area->host + (page - area->start) : NULL;
     if (borrowed && !host_mapping_probe(borrowed))
         return PAGING_PAST_END_OF_FILE;
@@ -36,28 +63,59 @@ static enum paging_result map_page(struct process *process, uint64_t address, en
 
     os_map_page(multicore, page, frame, area_page_rights(area));
     process->memory.faults++;
-    if (!borrowed)
-        *cycles += process->config->os.page_clear_cycles;
+    if (!borrowed && !area->shared && fault->may_share_zero_page)
+        os_set_page_state(multicore, page, PAGE_ZERO);
+    else if (!borrowed)
+        charge(fault, process->config->os.page_clear_cycles);
     return PAGING_DONE;
 }
 
-static enum paging_result map_page_for(struct thread *thread, uint64_t address, enum access access)
+static enum paging_result map_page(struct process *process, const struct fault *fault)
 {
-    struct process *process = thread->process;
-    enum paging_result result = map_page(process, address, access, &thread->kernel_cycles);
+    uint64_t page = align_down(fault->address, PAGE_BYTES);
+    const struct area *area = areas_find(&process->memory.areas, page);
+    if (!area)
+        return PAGING_UNMAPPED;
+    if (!(area->protection & protection_for[fault->access]))
+        return PAGING_FORBIDDEN;
+
+    enum paging_result result = PAGING_DONE;
+    if (os_page_is_mapped(process->multicore, page))
+        make_present(process, fault, page);
+    else
+        result = give_frame(process, fault, area, page);
+    os_limit_present_pages(process->multicore, process->config->memory.size / PAGE_BYTES);
+    return result;
+}
+
+static enum paging_result map_page_for(struct fault fault)
+{
+    struct process *process = fault.thread->process;
+    enum paging_result result = map_page(process, &fault);
 
     if (result == PAGING_OUT_OF_MEMORY)
-        process_end(process, PROCESS_KILLED, SIGKILL,
-                    xasprintf("the program was killed by SIGKILL: it has used all %" PRIu64
-                              " KiB of simulated memory; raise the setting memory.size",
-                              process->config->memory.size / 1024));
+        process_end(
+            process, PROCESS_KILLED, SIGKILL,
+            xasprintf("the program was killed by SIGKILL: it has used all %" PRIu64
+                      " KiB of simulated memory and swap; raise the setting memory.size",
+                      (process->config->memory.size + process->config->os.swap_size) / 1024));
     return result;
 }
 
 enum paging_result paging_fault(struct thread *thread, uint64_t address, enum access access)
 {
     thread->kernel_cycles += thread->process->config->os.page_fault_cycles;
-    return map_page_for(thread, address, access);
+    return map_page_for((struct fault){address, access, thread, false});
+}
+
+enum paging_result paging_fault_on_trap(struct thread *thread, const struct trap *trap)
+{
+    const struct config *config = thread->process->config;
+    bool reads_first =
+        trap->access == ACCESS_READ || (trap->update && config->os.zero_page == ZERO_PAGE_UPDATES);
+    thread->kernel_cycles += config->os.page_fault_cycles;
+    return map_page_for((struct fault){trap->address, trap->access, thread,
+                                       reads_first && config->os.zero_page != ZERO_PAGE_OFF});
 }
 
 void paging_populate(struct thread *thread, uint64_t start, uint64_t end)
@@ -67,14 +125,13 @@ void paging_populate(struct thread *thread, uint64_t start, uint64_t end)
     for (const struct area *area = span.first; area < span.last; area++) {
         uint64_t page = max_u64(start, area->start);
         while (page < min_u64(end, area->end) &&
-               map_page_for(thread, page, ACCESS_READ) == PAGING_DONE)
+               map_page_for((struct fault){page, ACCESS_READ, thread, false}) == PAGING_DONE)
             page += PAGE_BYTES;
     }
 }
 
 bool paging_page_in(struct os *os, uint64_t address, enum access access)
 {
-    cycle_t uncharged = 0;
-    return map_page(CONTAINER_OF(os, struct process, os), address, access, &uncharged) ==
-           PAGING_DONE;
+    struct fault fault = {.address = address, .access = access};
+    return map_page(CONTAINER_OF(os, struct process, os), &fault) == PAGING_DONE;
 }

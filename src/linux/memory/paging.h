@@ -1,5 +1,6 @@
 /* Demand paging: a page gets its frame when it is first touched, by the guest or by the kernel on
- * its behalf. There is no swapping, so a process that outgrows physical memory is killed. */
+ * its behalf. Past memory.size, pages are swapped out, and the next touch of one is a major fault.
+ * A process that outgrows the swap space too is killed. */
 #pragma once
 
 #include "core/os.h"
@@ -16,6 +17,8 @@ enum paging_result {
 
 /* Serves a fault at any address, and charges the thread for it. */
 enum paging_result paging_fault(struct thread *thread, uint64_t address, enum access access);
+
+enum paging_result paging_fault_on_trap(struct thread *thread, const struct trap *trap);
 
 /* Maps the missing pages of a range, except those that could not be read. The thread pays for
  * clearing them, but for no faults. */

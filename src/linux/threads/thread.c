@@ -17,7 +17,7 @@ struct thread *thread_create(struct process *process, const struct thread *paren
     struct thread *thread = xcalloc(1, sizeof *thread);
     thread->process = process;
     thread->state.id = process->threads.next_id++;
-    thread->state.phase = PHASE_NON_TRANSACTIONAL;
+
     thread->context = -1;
 
     if (parent) {

@@ -1,0 +1,46 @@
+#include "backoff.h"
+
+#include "parameters.h"
+
+#include <htmrt/marks.h>
+
+#include <x86intrin.h>
+
+enum {
+    LOGTM_FIRST_WAIT = 32,
+    LOGTM_MAX_DOUBLINGS = 10,
+    CYCLES_PER_TURN = 4, /* at most, of the loop below */
+};
+
+static _Thread_local uint64_t draws;
+
+/* SplitMix64. The counter's address tells the threads apart. */
+static uint64_t random_below(uint64_t bound)
+{
+    uint64_t value =
+        (++draws + ((uintptr_t)&draws << 16)) * 0x9e3779b97f4a7c15 ^ htmrt_parameters.seed;
+    value = (value ^ (value >> 30)) * 0xbf58476d1ce4e5b9;
+    value = (value ^ (value >> 27)) * 0x94d049bb133111eb;
+    return ((unsigned __int128)(value ^ (value >> 31)) * bound) >> 64;
+}
+
+void htmrt_back_off(uint64_t most)
+{
+    HTM_MARK(HTM_MARK_BACKOFF_BEGIN, 0);
+    uint64_t now = __rdtsc();
+    for (uint64_t end = now + random_below(most); now < end; now = __rdtsc())
+        for (uint64_t turns = (end - now) / CYCLES_PER_TURN; turns > 0; turns--)
+            __asm__ volatile("");
+    HTM_MARK(HTM_MARK_WAIT_END, 0);
+}
+
+void htmrt_back_off_after(unsigned conflicts)
+{
+    unsigned doublings = conflicts < LOGTM_MAX_DOUBLINGS ? conflicts : LOGTM_MAX_DOUBLINGS;
+    if (htmrt_design_has(HTM_DESIGN_LOGTM)) {
+        if (htmrt_parameters.logtm_backoff)
+            htmrt_back_off((uint64_t)LOGTM_FIRST_WAIT << doublings);
+    } else if (htmrt_parameters.backoff_cycles) {
+        htmrt_back_off((uint64_t)htmrt_parameters.backoff_cycles * conflicts);
+    }
+}

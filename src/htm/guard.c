@@ -1,0 +1,242 @@
+/* The engine's answers to its cache. Each context that shares the cache is asked, and the strongest
+ * verdict stands. */
+#include "htm/engine.h"
+
+/* ---- Conflicts ---- */
+
+struct claim claim_of(const struct transaction *transaction, bool writes)
+{
+    struct claim claim = {.context = (uint16_t)transaction->context};
+    if (transaction->state == TRANSACTION_SPECULATIVE) {
+        claim.priority = transaction->htm->arbiter->priority(transaction, writes);
+        claim.attempt = transaction->attempt;
+        claim.flags = CLAIM_SPECULATIVE | (transaction->power ? CLAIM_POWER : 0);
+    }
+    return claim;
+}
+
+static uint64_t conflict_status(const struct transaction *transaction, const struct claim *killer)
+{
+    const struct htm *htm = transaction->htm;
+    uint64_t status = STATUS_CONFLICT;
+    /* It has conflicted with the fetch of its own code, and would again. */
+    if (killer->context != transaction->context)
+        status |= STATUS_RETRY;
+    if (killer->flags & CLAIM_POWER && htm_has(htm, HTM_DESIGN_POWER_PLUS))
+        status |= HTM_STATUS_POWER;
+    if (killer->flags & CLAIM_SPECULATIVE && htm_has(htm, HTM_DESIGN_SOK))
+        status |= (uint64_t)(killer->context + 1) << HTM_STATUS_KILLER_SHIFT;
+    return status;
+}
+
+enum verdict lose(struct transaction *transaction, const struct conflict *conflict)
+{
+    bool on_lock = htm_is_fallback_lock(transaction->htm, conflict->line);
+    abort_with(transaction,
+               (struct abort_report){.cause = on_lock ? ABORT_FALLBACK_LOCK : ABORT_CONFLICT,
+                                     .line = conflict->line,
+                                     .killer = {conflict->other.attempt, conflict->other.context}},
+               conflict_status(transaction, &conflict->other));
+    if (transaction->state == TRANSACTION_IRREVOCABLE)
+        return VERDICT_WAIT;
+    return conflicts_with(transaction, conflict->line, conflict->write) ? VERDICT_REFUSE
+                                                                        : VERDICT_YIELD;
+}
+
+void abort_if_nacked(struct transaction *requester, const struct conflict *conflict)
+{
+    lose(requester, conflict);
+}
+
+static enum verdict contest(struct transaction *holder, const struct conflict *conflict,
+                            struct claim *reply)
+{
+    if (!conflicts_with(holder, conflict->line, conflict->write))
+        return VERDICT_YIELD;
+    uint16_t flags = 0;
+    enum verdict verdict = VERDICT_REFUSE;
+    if (holder->state == TRANSACTION_IRREVOCABLE)
+        verdict = cit_contest(holder, conflict, &flags);
+    else if (holder->taking_lock)
+        verdict = lose(holder, conflict);
+    else if (holder->state == TRANSACTION_SPECULATIVE)
+        verdict = holder->htm->arbiter->contest(holder, conflict, &flags);
+
+    flags |= verdict == VERDICT_REFUSE ? CLAIM_NACK : 0;
+    if (flags) {
+        *reply = claim_of(holder, footprint_has_written(&holder->footprint, conflict->line));
+        reply->flags |= flags;
+    }
+    return verdict;
+}
+
+static void wait_to_retry(struct transaction *transaction)
+{
+    const struct htm *htm = transaction->htm;
+    event_move(htm->events, &transaction->alarm, htm->events->now + htm->config->htm.retry_cycles);
+}
+
+static void take_reply(struct transaction *requester, const struct claim *claim,
+                       const struct conflict *conflict)
+{
+    bool still_running =
+        requester->state == TRANSACTION_SPECULATIVE && claim->attempt == requester->attempt;
+    if (still_running && conflict->other.flags & CLAIM_DEMAND)
+        lose(requester, conflict);
+    else if (still_running && conflict->other.flags & CLAIM_SPECULATIVE)
+        requester->htm->arbiter->contested(requester, conflict);
+}
+
+bool siblings_yield(struct transaction *transaction, line_t line, struct claim claim)
+{
+    enum transaction_state state = transaction->state;
+    for (struct transaction *other = transaction->sibling; other != transaction;
+         other = other->sibling) {
+        struct conflict conflict = {line, claim.flags & CLAIM_WRITES, true, claim};
+        struct claim reply = {0};
+        if (contest(other, &conflict, &reply) == VERDICT_YIELD)
+            continue;
+        conflict.other = reply;
+        take_reply(transaction, &claim, &conflict);
+        if (transaction->state == state)
+            wait_to_retry(transaction);
+        return false;
+    }
+    return true;
+}
+
+/* ---- Capacity ---- */
+
+static enum verdict overflow(struct transaction *transaction, enum abort_cause cause, line_t line)
+{
+    struct abort_report reason = {.cause = cause, .line = line, .killer.context = NO_CONTEXT};
+    if (transaction->state == TRANSACTION_IRREVOCABLE || overflow_commits(transaction)) {
+        lock_write_start(transaction, reason);
+        return VERDICT_WAIT;
+    }
+    abort_with(transaction, reason, 0);
+    return VERDICT_YIELD;
+}
+
+/* Signatures keep the sets of a transaction that writes in place, wherever its lines go. */
+static enum verdict watch(const struct transaction *transaction, line_t line)
+{
+    return footprint_has_written(&transaction->footprint, line) ? VERDICT_WATCH_ALL
+                                                                : VERDICT_WATCH_WRITES;
+}
+
+static bool may_leave_first_level(struct transaction *transaction, line_t line)
+{
+    const struct config *config = transaction->htm->config;
+    uint64_t *entry = map_find(&transaction->footprint.lines, line);
+    if (!entry)
+        return true; /* the signature is mistaken */
+    if (*entry & FOOTPRINT_WRITTEN || transaction->buffered)
+        return false;
+    if (config->htm.read_set != READ_SET_L1 || *entry & FOOTPRINT_OVERFLOWED)
+        return true;
+    if (transaction->overflowed == config->htm.overflow_set)
+        return false;
+    transaction->overflowed++;
+    *entry |= FOOTPRINT_OVERFLOWED;
+    return true;
+}
+
+static enum verdict let_replace(struct transaction *transaction, const struct l1_line *way)
+{
+    line_t line = way->address;
+    if (transaction->state == TRANSACTION_NONE || !may_have(transaction, line))
+        return VERDICT_YIELD;
+    if (transaction->in_place)
+        return watch(transaction, line);
+    if (transaction->state == TRANSACTION_IRREVOCABLE && way->spared)
+        return overflow(transaction, EARLY_QUEUED_EVICTION, line);
+    return may_leave_first_level(transaction, line)
+               ? VERDICT_WATCH_WRITES
+               : overflow(transaction, ABORT_L1_CAPACITY, line);
+}
+
+static enum verdict let_recall(struct transaction *transaction, line_t line)
+{
+    if (transaction->state == TRANSACTION_NONE || !may_have(transaction, line))
+        return VERDICT_YIELD;
+    return transaction->in_place ? watch(transaction, line)
+                                 : overflow(transaction, ABORT_L2_CAPACITY, line);
+}
+
+/* ---- The cache's calls ---- */
+
+#define FOR_EACH_SHARER(name, guard)                                                               \
+    for (struct transaction *first = CONTAINER_OF(guard, struct transaction, guard),               \
+                            *name = first;                                                         \
+         name; (name) = (name)->sibling == first ? NULL : (name)->sibling)
+
+static enum verdict stronger(enum verdict a, enum verdict b)
+{
+    return a > b ? a : b;
+}
+
+static enum verdict probed(struct l1_guard *guard, const struct message *probe, struct claim *reply)
+{
+    struct conflict conflict = {probe->line, probe->type != MESSAGE_FORWARD_SHARED, false,
+                                probe->claim};
+    enum verdict verdict = VERDICT_YIELD;
+    FOR_EACH_SHARER(holder, guard)
+    {
+        struct claim own_reply = {0};
+        enum verdict own = probe->type == MESSAGE_RECALL ? let_recall(holder, probe->line)
+                                                         : contest(holder, &conflict, &own_reply);
+        if (own_reply.flags && own >= verdict)
+            *reply = own_reply;
+        verdict = stronger(verdict, own);
+    }
+    return verdict;
+}
+
+static enum verdict replacing(struct l1_guard *guard, struct l1_line *way)
+{
+    struct l1_line victim = *way; /* an abort may drop it */
+    enum verdict verdict = VERDICT_YIELD;
+    FOR_EACH_SHARER(holder, guard)
+    verdict = stronger(verdict, let_replace(holder, &victim));
+    return verdict;
+}
+
+static void answered(struct l1_guard *guard, const struct message *response)
+{
+    const struct htm *htm = CONTAINER_OF(guard, struct transaction, guard)->htm;
+    struct transaction *requester = htm->transactions[response->claim.context];
+    struct conflict conflict = {response->line, response->claim.flags & CLAIM_WRITES, false,
+                                response->reply};
+    enum transaction_state state = requester->state;
+    take_reply(requester, &response->claim, &conflict);
+    if (response->refused && requester->state == state)
+        wait_to_retry(requester);
+}
+
+static void settled(struct l1_guard *guard)
+{
+    FOR_EACH_SHARER(transaction, guard)
+    {
+        if (transaction->taking_lock)
+            lock_write_advance(transaction);
+        else if (transaction->plea.line != NO_LINE)
+            plea_advance(transaction);
+    }
+}
+
+void guard_init(struct transaction *transaction)
+{
+    struct l1_cache *cache = transaction->cache;
+    transaction->guard = (struct l1_guard){probed, replacing, answered, settled, 0};
+    transaction->sibling = transaction;
+    if (cache->guard) {
+        struct transaction *first = CONTAINER_OF(cache->guard, struct transaction, guard);
+        transaction->sibling = first->sibling;
+        first->sibling = transaction;
+    } else {
+        cache->guard = &transaction->guard;
+    }
+    cache->acts_on_put_acks |=
+        htm_has(transaction->htm, HTM_DESIGN_CIT | HTM_DESIGN_COO | HTM_DESIGN_PLEASE);
+}

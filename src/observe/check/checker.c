@@ -1,0 +1,105 @@
+#include "observe/check/checker.h"
+
+#include "base/alloc.h"
+
+#include <stdlib.h>
+
+void checker_find(struct checker *checker, enum finding_kind kind, uint64_t address,
+                  struct origin finder, struct origin other)
+{
+    struct finding finding = {kind, address, checker->cycle, finder, other};
+    if (checker->violated || checker->found >> kind & 1)
+        return;
+    checker->found |= 1U << kind;
+    checker->violated = finding_is_violation(&finding);
+    checker->listener->found(checker->listener, &finding);
+}
+
+static void follow_context(struct checker *checker, const struct report *report)
+{
+    struct checked_context *context = &checker->contexts[report->context];
+    switch (report->kind) {
+    case REPORT_ACCESSES:
+        /* An undo handler's stores are not the program's: they must leave what the shadow has. */
+        if (!context->undoing)
+            values_check_accesses(checker, context, report->accesses.records,
+                                  report->accesses.count);
+        break;
+    case REPORT_PHASE:
+        if (report->phase != PHASE_KERNEL)
+            context->undoing = report->phase == PHASE_UNDO;
+        break;
+    case REPORT_THREAD:
+        context->thread = (uint16_t)report->thread;
+        context->section = sections_of_thread(checker, context->thread);
+        break;
+    case REPORT_BEGIN:
+        context->speculating = true;
+        context->selective = report->begin.selective;
+        word_set_clear(&context->attempt);
+        break;
+    case REPORT_COMMIT:
+        values_commit(checker, context);
+        if (!report->overflowed)
+            word_set_clear(&context->attempt);
+        break;
+    case REPORT_ABORT:
+        values_abort(checker, context);
+        break;
+    case REPORT_IRREVOCABLE_BEGIN:
+        sections_open(checker, context, report->section.lock);
+        break;
+    default:
+        sections_close(checker, context);
+    }
+}
+
+static void notify(struct observer *observer, const struct report *report)
+{
+    struct checker *checker = CONTAINER_OF(observer, struct checker, observer);
+    checker->cycle = report->cycle;
+    if (report->kind == REPORT_PERMISSION)
+        coherence_note_permission(checker, report);
+    else if (report->kind == REPORT_MISS)
+        coherence_note_miss(checker, report);
+    else if (report->kind == REPORT_LOCK_DECLARED)
+        map_insert(&checker->locks, align_down(report->section.lock, WORD_BYTES));
+    else if (report->kind == REPORT_OVERWRITTEN)
+        shadow_forget(&checker->shadow, report->overwritten.address, report->overwritten.length,
+                      report->overwritten.continually);
+    else
+        follow_context(checker, report);
+}
+
+struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener)
+{
+    struct checker *checker = xcalloc(1, sizeof *checker);
+    checker->observer.notify = notify;
+    checker->observer.wanted = REPORTS(REPORT_ACCESSES) | REPORTS(REPORT_PHASE) |
+                               REPORTS(REPORT_THREAD) | REPORTS(REPORT_BEGIN) |
+                               REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
+                               REPORTS(REPORT_IRREVOCABLE_BEGIN) | REPORTS(REPORT_IRREVOCABLE_END) |
+                               REPORTS(REPORT_PERMISSION) | REPORTS(REPORT_MISS) |
+                               REPORTS(REPORT_LOCK_DECLARED) | REPORTS(REPORT_OVERWRITTEN);
+    checker->listener = listener;
+    checker->contexts = xcalloc(contexts, sizeof *checker->contexts);
+    checker->context_count = contexts;
+    checker->core_count = cores;
+    return checker;
+}
+
+void checker_destroy(struct checker *checker)
+{
+    if (!checker)
+        return;
+    for (unsigned i = 0; i < checker->context_count; i++)
+        word_set_destroy(&checker->contexts[i].attempt);
+    sections_destroy(checker);
+    shadow_destroy(&checker->shadow);
+    word_set_destroy(&checker->aborted);
+    map_destroy(&checker->locks);
+    map_destroy(&checker->holders);
+    free(checker->misses);
+    free(checker->contexts);
+    free(checker);
+}

@@ -1,0 +1,73 @@
+/* The oracle of --check. It knows the machine only from its reports, and shares no logic with the
+ * caches or the designs. It verifies that:
+ *
+ * - each load sees the last committed store, or its own transaction's (values.c);
+ * - what a transaction has read still stands when it commits (values.c);
+ * - nothing commits both after and before an irrevocable section (sections.c);
+ * - a line has one writer or many readers (coherence.c).
+ *
+ * It needs X86_LOG_EVERYTHING. Code that is fast-forwarded is not checked. */
+#pragma once
+
+#include "base/observer.h"
+#include "observe/check/finding.h"
+#include "observe/check/word_set.h"
+
+/* Hears of the first violation, and before that of the first race of each kind. */
+struct check_listener {
+    void (*found)(struct check_listener *listener, const struct finding *finding);
+};
+
+struct checked_context {
+    uint16_t thread;
+    bool speculating, selective;
+    bool undoing;
+    struct word_set attempt;
+    struct open_section *section; /* of its thread, or NULL */
+};
+
+struct checker {
+    struct observer observer;
+    struct check_listener *listener;
+    unsigned found; /* a bit for each kind */
+    bool violated;
+    cycle_t cycle; /* of the report in hand */
+
+    struct checked_context *contexts;
+    unsigned context_count, core_count;
+    struct shadow shadow;
+    struct word_set aborted; /* stores, for naming one that is seen */
+
+    struct open_section *sections, *spare_sections;
+    uint64_t sections_opened;
+    struct map locks;
+
+    struct map holders;
+    struct recent_miss *misses;
+};
+
+struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener);
+void checker_destroy(struct checker *checker);
+
+/* ---- Private to the checker ---- */
+
+void checker_find(struct checker *checker, enum finding_kind kind, uint64_t address,
+                  struct origin finder, struct origin other);
+
+void values_check_accesses(struct checker *checker, struct checked_context *context,
+                           const struct access_record *records, size_t count);
+void values_commit(struct checker *checker, struct checked_context *context);
+void values_abort(struct checker *checker, struct checked_context *context);
+
+struct open_section *sections_of_thread(const struct checker *checker, uint16_t thread);
+void sections_open(struct checker *checker, struct checked_context *context, uint64_t lock);
+void sections_close(struct checker *checker, struct checked_context *context);
+void sections_destroy(struct checker *checker);
+
+/* A store that changes nothing counts as a load in both. */
+void sections_note_access(struct checker *checker, struct open_section *own,
+                          const struct word_use *use);
+void sections_note_commit(struct checker *checker, struct checked_context *context);
+
+void coherence_note_miss(struct checker *checker, const struct report *report);
+void coherence_note_permission(struct checker *checker, const struct report *report);

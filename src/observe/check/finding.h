@@ -1,0 +1,40 @@
+/* What the checker can find, and its words for it. */
+#pragma once
+
+#include "observe/check/shadow.h"
+
+enum finding_kind {
+    /* Violations. */
+    FINDING_WRONG_VALUE,      /* a load missed the last committed store */
+    FINDING_UNCOMMITTED_SEEN, /* it saw the store of a transaction that is still running */
+    FINDING_ABORTED_SEEN,
+    FINDING_STALE_COMMIT, /* what a transaction had read had changed by its commit */
+    FINDING_INTERLEAVED,  /* something was both after and before an irrevocable section */
+    FINDING_TWO_HOLDERS,  /* a line was writable in one cache and valid in another */
+    /* Races in the program, which no design promises to prevent. */
+    FINDING_PLAIN_RACE,
+    FINDING_OTHER_LOCK,
+    FINDING_KIND_COUNT,
+};
+
+struct finding {
+    enum finding_kind kind;
+    uint64_t address;
+    cycle_t cycle;
+    struct origin finder; /* whose access or commit showed it */
+    struct origin other;
+};
+
+static inline bool finding_is_violation(const struct finding *finding)
+{
+    return finding->kind < FINDING_PLAIN_RACE;
+}
+
+/* Gives the guest's addresses their names. The caller frees each. */
+struct namer {
+    char *(*code)(struct namer *namer, uint64_t address);
+    char *(*data)(struct namer *namer, uint64_t address);
+};
+
+/* A few lines, with no newline after the last. The caller frees them. */
+char *finding_describe(const struct finding *finding, struct namer *namer);
