@@ -29,6 +29,7 @@ add_subdirectory(src)
 add_subdirectory(runtime)
 add_subdirectory(workloads)
 add_subdirectory(bench)
+add_subdirectory(packaging)
 
 include(CTest)
 if(BUILD_TESTING)

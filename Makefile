@@ -1,13 +1,16 @@
 # The front door to the CMake build.
 #
 #   make                      build htmsim, libhtmrt and the workloads
-#   make demo                 simulate a bundled workload
+#   make demo                 compare designs on a bundled workload, and write a report
 #   make test                 run every test
 #   make install PREFIX=DIR   install the program, the runtime and the workloads
-#   make bench                time the simulator beside Cachegrind
+#   make package              build a Debian package
+#   make bench                time the simulator, sweeps and reports
+#   make bench-study          time only sweeps and reports
 #   make lint                 check formatting, and run the static analysers
 #   make format               reformat the C sources
 #   make docs                 regenerate the reference in docs/settings.md
+#   make chart                regenerate the README's chart from the demo
 #   make clean                remove the build folder
 #
 # All but `make` and `make clean` first install the Debian packages that they need and do not find.
@@ -17,23 +20,29 @@ PREFIX        ?= /usr/local
 JOBS          ?= $(shell nproc)
 HTMSIM_WERROR ?= OFF
 
+DEMO_DESIGNS  ?= base,lock
+DEMO_OPTIONS  ?= --cores 2,4,16 --workload reservations
+DEMO_FOLDER    = $(BUILD_DIR)/demo
+
 BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \
                    libelf-dev libjansson-dev libinih-dev libxxhash-dev gnuplot-nox
-TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils python3
+DEB_PACKAGES    := dpkg-dev file
+TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils python3 $(DEB_PACKAGES) man-db \
+                   chromium poppler-utils slurmctld slurmd slurm-client munge
 BENCH_PACKAGES  := valgrind
 FORMAT_PACKAGES := clang-format
 LINT_PACKAGES   := $(FORMAT_PACKAGES) clang-tidy shellcheck libcmocka-dev
 
 SOURCE_FOLDERS := src runtime workloads tests bench
 C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' | sort)
-SHELL_SCRIPTS   = $(shell grep -rlE '^.!.*[/ ](ba)?sh$$' .ci scripts $(SOURCE_FOLDERS))
+SHELL_SCRIPTS   = $(shell grep -rlE '^.!.*[/ ](ba)?sh$$' .ci scripts packaging $(SOURCE_FOLDERS))
 
 # CMake's build runs its own jobs, so it must not take itself for a part of this make.
 CMAKE     := env -u MAKEFLAGS -u MAKELEVEL cmake
 CONFIGURE  = $(CMAKE) -S . -B "$(BUILD_DIR)" --log-level=WARNING -DHTMSIM_WERROR=$(HTMSIM_WERROR)
 BUILD      = $(CMAKE) --build "$(BUILD_DIR)" --parallel $(JOBS)
 
-.PHONY: all demo test install bench lint format docs clean build-packages
+.PHONY: all demo test install package bench bench-study lint format docs chart clean build-packages
 .NOTPARALLEL:
 .SILENT:
 
@@ -45,8 +54,13 @@ build-packages:
 	scripts/install-packages $(BUILD_PACKAGES)
 
 demo: build-packages all
-	printf '\n$$ %s\n' "$(BUILD_DIR)/bin/htmsim run --workload reservations"
-	"$(BUILD_DIR)/bin/htmsim" run --workload reservations
+	printf '\n$$ %s\n' "$(BUILD_DIR)/bin/htmsim compare --design $(DEMO_DESIGNS) $(DEMO_OPTIONS)"
+	"$(BUILD_DIR)/bin/htmsim" compare --design $(DEMO_DESIGNS) --out "$(DEMO_FOLDER)" \
+	    --html "$(DEMO_FOLDER)/report.html" --figures "$(DEMO_FOLDER)/figures" $(DEMO_OPTIONS)
+	printf '\nThe report is %s\n' "$$(realpath "$(DEMO_FOLDER)/report.html")"
+
+chart: demo
+	cp "$(DEMO_FOLDER)/figures/time.svg" docs/demo.svg
 
 test:
 	scripts/install-packages $(BUILD_PACKAGES) $(TEST_PACKAGES)
@@ -58,9 +72,16 @@ test:
 install: build-packages all
 	$(CMAKE) --install "$(BUILD_DIR)" --prefix "$(patsubst ~/%,$(HOME)/%,$(PREFIX))"
 
+package: build-packages all
+	scripts/install-packages $(DEB_PACKAGES)
+	$(BUILD) --target package
+
+bench-study: build-packages all
+	$(BUILD) --target bench-study
+
 bench: build-packages all
 	scripts/install-packages $(BENCH_PACKAGES)
-	$(BUILD) --target bench
+	$(BUILD) --target bench; simulator=$$?; $(BUILD) --target bench-study && exit $$simulator
 
 lint:
 	scripts/install-packages $(BUILD_PACKAGES) $(LINT_PACKAGES)

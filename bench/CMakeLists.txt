@@ -1,4 +1,4 @@
-add_executable(htmsim_bench EXCLUDE_FROM_ALL main.c timing.c)
+add_executable(htmsim_bench EXCLUDE_FROM_ALL main.c targets.c timing.c)
 target_link_libraries(htmsim_bench PRIVATE m)
 
 get_target_property(names workloads NAMES)
@@ -6,3 +6,8 @@ add_custom_target(bench
   COMMAND htmsim_bench $<TARGET_FILE:htmsim> ${PROJECT_BINARY_DIR}/libexec/htmsim/workloads ${names}
   USES_TERMINAL VERBATIM)
 add_dependencies(bench workloads)
+
+add_executable(htmsim_bench_study EXCLUDE_FROM_ALL study.c targets.c timing.c)
+target_link_libraries(htmsim_bench_study PRIVATE htmsim_study)
+add_custom_target(bench-study COMMAND htmsim_bench_study $<TARGET_FILE:htmsim> USES_TERMINAL VERBATIM)
+add_dependencies(bench-study workloads)

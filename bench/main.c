@@ -1,5 +1,6 @@
 /* Times htmsim beside Cachegrind on each workload, prints the results as Markdown, and checks them
  * against the project's targets. The exit status is 1 if a target is missed. */
+#include "targets.h"
 #include "timing.h"
 
 #include <err.h>
@@ -8,8 +9,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-#define NATIVELY   WORDS(NULL)
+#define NATIVELY WORDS(NULL)
 #define CACHEGRIND                                                                                 \
     WORDS("valgrind", "--tool=cachegrind", "--cache-sim=yes", "--cachegrind-out-file=/dev/null")
 #define HTMSIM(path, cores) WORDS(path, "run", "--quiet", "--cores", cores, "--")
@@ -100,24 +100,13 @@ static void print_result(const char *name, const struct result *result)
 
 static bool check_targets(const double *means, double start_up_seconds, double extra_mebibytes)
 {
-    const struct {
-        const char *name;
-        double measured, limit;
-    } targets[] = {
-        {"16 cores, times Cachegrind", means[SIXTEEN_CORES], 8},
-        {"Fast-forward, times Cachegrind", means[FAST_FORWARD], 0.5},
-        {"Start-up, ms", start_up_seconds * 1000, 100},
-        {"Most memory beyond the guest's own, MiB", extra_mebibytes, 200},
+    const struct target targets[] = {
+        {"16 cores, times Cachegrind", means[SIXTEEN_CORES], 8, AT_MOST},
+        {"Fast-forward, times Cachegrind", means[FAST_FORWARD], 0.5, AT_MOST},
+        {"Start-up, ms", start_up_seconds * 1000, 100, AT_MOST},
+        {"Most memory beyond the guest's own, MiB", extra_mebibytes, 200, AT_MOST},
     };
-    puts("\n| Target | Measured | Limit | |\n|---|--:|--:|---|");
-    bool all_met = true;
-    for (size_t i = 0; i < sizeof targets / sizeof *targets; i++) {
-        bool met = targets[i].measured <= targets[i].limit;
-        printf("| %s | %.2f | %g | %s |\n", targets[i].name, targets[i].measured, targets[i].limit,
-               met ? "met" : "**missed**");
-        all_met &= met;
-    }
-    return all_met;
+    return targets_check(targets, sizeof targets / sizeof *targets);
 }
 
 int main(int argc, char **argv)

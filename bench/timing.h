@@ -4,6 +4,8 @@
 /* The exit status when there is nothing to report, as opposed to a missed target. */
 #define EXIT_CANNOT_MEASURE 2
 
+#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 struct cost {
     double seconds;   /* on the wall clock */
     double mebibytes; /* peak resident memory */

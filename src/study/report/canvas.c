@@ -12,6 +12,8 @@
 #define KEY_SWATCH           12.0
 #define KEY_GAP              10.0
 #define HEADROOM             1.08 /* for the figure above a bar */
+#define OUTLYING_TIME        5.0
+#define OVERSHOOT            1.3
 #define MOST_Y_STEPS         6
 #define SVG_ZOOM             1.4 /* a browser draws a point as a pixel, which is small */
 
@@ -147,16 +149,28 @@ static double round_step(double least)
     return power * (leading <= 1 ? 1 : leading <= 2 ? 2 : leading <= 5 ? 5 : 10);
 }
 
-/* An interval from two seeds can be huge, and is cut off rather than let it flatten the chart. */
+/* A few very slow runs, or the huge interval of a few seeds, are cut off rather than left to
+ * flatten all the rest. */
+static double find_ceiling(const struct chart *chart)
+{
+    size_t outliers = 0;
+    for (size_t i = 0; i < chart->mark_count; i++)
+        outliers += chart->marks[i].value.value > OUTLYING_TIME;
+    bool cuts = chart->kind == CHART_TIME && outliers > 0 && 4 * outliers <= chart->mark_count;
+    double tallest = 0;
+    double highest = cuts ? INFINITY : 0;
+    for (const struct mark *mark = chart->marks; mark < chart->marks + chart->mark_count; mark++) {
+        if (!cuts || mark->value.value <= OUTLYING_TIME)
+            tallest = fmax(tallest, mark->value.value);
+        highest = fmax(highest, mark->value.high);
+    }
+    return fmax(tallest, fmin(highest, OVERSHOOT * tallest));
+}
+
 static void draw_y_axis(struct canvas *canvas)
 {
-    double tallest = 0;
-    double highest = 0;
-    for (size_t i = 0; i < canvas->chart->mark_count; i++) {
-        tallest = fmax(tallest, canvas->chart->marks[i].value.value);
-        highest = fmax(highest, canvas->chart->marks[i].value.high);
-    }
-    canvas->y_top = HEADROOM * fmax(tallest, fmin(highest, 2 * tallest));
+    canvas->ceiling = find_ceiling(canvas->chart);
+    canvas->y_top = HEADROOM * canvas->ceiling;
     fprintf(canvas->script,
             "set xrange [0:%.2f]\nset yrange [0:%g]\nset ytics %g nomirror out scale 0.4\n"
             "set format y '%%g'\nunset xtics\nunset key\nset border 3 lc rgb '#333333' lw 0.8\n"

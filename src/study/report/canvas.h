@@ -33,6 +33,7 @@ struct canvas {
     /* canvas_begin finds these. */
     double width;
     double height;
+    double ceiling; /* the value at which bars and intervals are cut off */
     double y_top;
 };
 

@@ -37,7 +37,8 @@ static const struct {
 } sections[CHART_KIND_COUNT] = {
     [CHART_TIME] = {"Where the time went",
                     "The length of the measured region, so lower is better. Each bar is divided as "
-                    "the cycles of all cores were spent."},
+                    "the cycles of all cores were spent. A broken bar is too tall for the chart, "
+                    "and has its time above it."},
     [CHART_WASTE] = {"Wasted cycles",
                      "Cycles in attempts that aborted, by the cause of the abort, as a share of "
                      "the cycles of all cores under the baseline."},

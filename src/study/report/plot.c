@@ -79,6 +79,11 @@ static struct short_text format_value(double value)
     return text;
 }
 
+static bool is_cut(const struct canvas *canvas, const struct mark *mark)
+{
+    return mark->value.value > canvas->ceiling;
+}
+
 static void label_bar(const struct canvas *canvas, struct bars bars, size_t index)
 {
     const struct mark *mark = &canvas->chart->marks[index];
@@ -93,23 +98,25 @@ static void label_bar(const struct canvas *canvas, struct bars bars, size_t inde
                      LABEL_CENTRED, FONT_SIZE);
 
     struct short_text value = format_value(mark->value.value);
-    double top = fmax(mark->value.value, mark->value.high) / canvas->y_top * canvas->plot_height;
-    if (canvas_text_width(value.text, TINY_FONT) + 1 < bars.pitch && top < canvas->plot_height)
-        canvas_label(canvas, value.text, x, canvas->bottom + top + 5, LABEL_CENTRED, TINY_FONT);
+    double top = fmin(fmax(mark->value.value, mark->value.high), canvas->ceiling);
+    if (canvas_text_width(value.text, TINY_FONT) + 1 < bars.pitch || is_cut(canvas, mark))
+        canvas_label(canvas, value.text, x,
+                     canvas->bottom + top / canvas->y_top * canvas->plot_height + 5, LABEL_CENTRED,
+                     TINY_FONT);
 }
 
 /* An interval is drawn as three strokes, with each left out if it is beyond the chart. */
 static void print_interval(const struct canvas *canvas, struct estimate value, double x, double cap,
                            uint32_t colour)
 {
-    if (!(value.high > value.low))
+    if (!(value.high > value.low) || value.value > canvas->ceiling)
         return;
     double low = fmax(value.low, 0);
-    fprintf(canvas->script, "%.2f %g 0 %g %u\n", x, low, fmin(value.high, canvas->y_top) - low,
+    fprintf(canvas->script, "%.2f %g 0 %g %u\n", x, low, fmin(value.high, canvas->ceiling) - low,
             colour);
     const double ends[] = {value.low, value.high};
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
-        if (ends[i] >= 0 && ends[i] <= canvas->y_top)
+        if (ends[i] >= 0 && ends[i] <= canvas->ceiling)
             fprintf(canvas->script, "%.2f %g %.2f 0 %u\n", x - cap, ends[i], 2 * cap, colour);
     }
 }
@@ -123,10 +130,11 @@ static void print_boxes(const struct canvas *canvas, size_t index, double pitch)
     const struct chart *chart = canvas->chart;
     double x = bar_centre(chart, index, pitch);
     double half = fmin(pitch, MAX_PITCH) * BAR_SHARE / 2;
+    double squeeze = fmin(canvas->ceiling / chart->marks[index].value.value, 1);
     double low = 0;
     for (const struct series *series = chart->series; series < chart->series + chart->series_count;
          series++) {
-        double high = low + chart->marks[index].parts[series->number];
+        double high = low + squeeze * chart->marks[index].parts[series->number];
         if (high > low)
             fprintf(canvas->script, "%.2f %.2f %g %g %u\n", x - half, x + half, low, high,
                     series->colour);
@@ -134,7 +142,14 @@ static void print_boxes(const struct canvas *canvas, size_t index, double pitch)
     }
     if (low == 0) /* the file has no breakdown, or there was nothing to break down */
         fprintf(canvas->script, "%.2f %.2f 0 %g %u\n", x - half, x + half,
-                chart->marks[index].value.value, 0xffffff);
+                squeeze * chart->marks[index].value.value, 0xffffff);
+}
+
+static void print_break(const struct canvas *canvas, double x, double half)
+{
+    fprintf(canvas->script,
+            "set arrow from %.2f, %g to %.2f, %g nohead front lw 3 lc rgb 'white'\n", x - half,
+            0.88 * canvas->ceiling, x + half, 0.94 * canvas->ceiling);
 }
 
 static void print_bars(struct canvas *canvas)
@@ -142,8 +157,11 @@ static void print_bars(struct canvas *canvas)
     const struct chart *chart = canvas->chart;
     struct bars bars = lay_out_bars(canvas);
     canvas_begin(canvas);
-    for (size_t i = 0; i < chart->mark_count; i++)
+    for (size_t i = 0; i < chart->mark_count; i++) {
         label_bar(canvas, bars, i);
+        if (is_cut(canvas, &chart->marks[i]))
+            print_break(canvas, bar_centre(chart, i, bars.pitch), bars.pitch / 2);
+    }
     if (chart->kind == CHART_TIME)
         fputs("set arrow from graph 0, first 1 to graph 1, first 1 nohead back dt (4,3) lw 0.6 "
               "lc rgb '#666666'\n",

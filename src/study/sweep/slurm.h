@@ -8,7 +8,7 @@
 #include "study/sweep/worker.h"
 
 /* The option of `htmsim sweep` with which the job script calls it. */
-#define SLURM_TASK_OPTION "--slurm-task"
+#define SLURM_TASK_OPTION "--array-task"
 
 struct slurm_options {
     struct words sbatch_options;
