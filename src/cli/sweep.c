@@ -43,7 +43,7 @@ static void print_help(const struct option_parser *parser)
          "       htmsim sweep PLAN --out DIR --slurm [OPTION...] [-- SBATCH-OPTION...]\n\n"
          "Does every run of a plan that the folder lacks. 'htmsim report' then draws it.");
     options_print_help(parser);
-    puts("\nA plan is an INI file, which the manual's plans.md describes. For example:\n\n"
+    puts("\nA plan is an INI file, which the manual's studies.md describes. For example:\n\n"
          "  [sweep]\n"
          "  workloads = kmeans, set\n"
          "  designs = base, lock\n"

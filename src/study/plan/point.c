@@ -121,6 +121,8 @@ static const char *look_up(void *context, const char *name)
     if (!placeholder_is_built_in(name))
         return NULL;
     uint64_t number = point->config.machine.cores;
+    if (names_match(name, THREADS_PLACEHOLDER))
+        number = config_contexts(&point->config);
     if (names_match(name, SEED_PLACEHOLDER))
         number = point->config.simulator.seed;
     snprintf(point->number, sizeof point->number, "%" PRIu64, number);

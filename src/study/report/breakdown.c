@@ -50,6 +50,7 @@ static const struct family {
     [BREAKDOWN_TIME] = {"time.", time_category_names, TIME_CATEGORY_COUNT},
     [BREAKDOWN_WASTE] = {"wasted_cycles.", abort_cause_names, ABORT_CAUSE_COUNT},
     [BREAKDOWN_ABORTS] = {"aborts.", abort_cause_names, ABORT_CAUSE_COUNT},
+    [BREAKDOWN_EARLY_COMMITS] = {"early_commits.", abort_cause_names, EARLY_COMMIT_CAUSE_COUNT},
 };
 
 uint32_t palette_colour(size_t index)
@@ -67,11 +68,11 @@ static size_t place_among_known(const struct family *family, const char *key)
     return place;
 }
 
-static void add_part(struct breakdown *breakdown, enum breakdown_kind kind, size_t number,
+static void add_part(struct breakdown *breakdown, const struct family *family, size_t number,
                      const char *label, size_t place)
 {
-    bool has_look =
-        kind == BREAKDOWN_TIME && place < TIME_CATEGORY_COUNT && time_looks[place].symbol;
+    bool has_look = family == &families[BREAKDOWN_TIME] && place < TIME_CATEGORY_COUNT &&
+                    time_looks[place].symbol;
     breakdown->parts[breakdown->count++] = (struct breakdown_part){
         .number = number,
         .label = label,
@@ -80,9 +81,8 @@ static void add_part(struct breakdown *breakdown, enum breakdown_kind kind, size
     };
 }
 
-struct breakdown breakdown_find(struct results *results, enum breakdown_kind kind)
+static struct breakdown find_family(struct results *results, const struct family *family)
 {
-    const struct family *family = &families[kind];
     const struct words *names = &results->numbers.list;
     struct breakdown breakdown = {
         .parts = pool_array(&results->pool, names->count, sizeof(struct breakdown_part))};
@@ -91,7 +91,7 @@ struct breakdown breakdown_find(struct results *results, enum breakdown_kind kin
             pool_text(&results->pool, "%s%s", family->prefix, family->known[place].key);
         size_t number = names_find(&results->numbers, name);
         if (number != NO_SUCH_NAME)
-            add_part(&breakdown, kind, number, family->known[place].label, place);
+            add_part(&breakdown, family, number, family->known[place].label, place);
     }
     size_t length = strlen(family->prefix);
     for (size_t number = 0, place = family->known_count; number < names->count; number++) {
@@ -101,9 +101,19 @@ struct breakdown breakdown_find(struct results *results, enum breakdown_kind kin
         char *label = pool_text(&results->pool, "%s", names->items[number] + length);
         for (char *gap = label; (gap = strchr(gap, '_'));)
             *gap = ' ';
-        add_part(&breakdown, kind, number, label, place++);
+        add_part(&breakdown, family, number, label, place++);
     }
     return breakdown;
+}
+
+struct breakdown breakdown_find(struct results *results, enum breakdown_kind kind)
+{
+    return find_family(results, &families[kind]);
+}
+
+struct breakdown breakdown_find_shares(struct results *results)
+{
+    return find_family(results, &(struct family){.prefix = "shares."});
 }
 
 double breakdown_total(const struct breakdown *breakdown, const struct result *run)

@@ -8,6 +8,7 @@ enum breakdown_kind {
     BREAKDOWN_TIME,
     BREAKDOWN_WASTE,
     BREAKDOWN_ABORTS,
+    BREAKDOWN_EARLY_COMMITS,
     BREAKDOWN_COUNT,
 };
 
@@ -25,6 +26,9 @@ struct breakdown {
 
 /* It lasts as long as the results. */
 struct breakdown breakdown_find(struct results *results, enum breakdown_kind kind);
+
+/* The members of `shares`. Each is a fraction of a whole of its own, so they have no sum. */
+struct breakdown breakdown_find_shares(struct results *results);
 
 /* The sum of the run's parts, or NAN if it has none. */
 double breakdown_total(const struct breakdown *breakdown, const struct result *run);

@@ -11,8 +11,8 @@
 /* A part that is never this much of the tallest bar cannot be seen, and is left out of the key. */
 #define VISIBLE_SHARE 0.002
 
-static const char *const stems[CHART_KIND_COUNT] = {"time", "wasted-cycles", "aborts", "speedup",
-                                                    "sensitivity"};
+static const char *const stems[CHART_KIND_COUNT] = {
+    "time", "wasted-cycles", "aborts", "early-commits", "speedup", "sensitivity"};
 
 static bool is_taken(const struct charts *charts, const char *name)
 {
@@ -66,7 +66,8 @@ static const char *bars_label(const struct summary *summary, enum breakdown_kind
         return pool_text(pool, "Time relative to %s", summary->baseline);
     if (kind == BREAKDOWN_WASTE)
         return pool_text(pool, "Wasted cycles, %% of %s's time", summary->baseline);
-    return "Aborts per finished section";
+    return kind == BREAKDOWN_ABORTS ? "Aborts per finished section"
+                                    : "Early commits per finished section";
 }
 
 static const char *group_label(const struct summary *summary, const struct cell *cell)

@@ -6,11 +6,12 @@
 /* Of each kind. More would take long to draw, and no one would find the right one. */
 #define MAX_CHARTS 24
 
-/* The first three are stacked bars, one for each enum breakdown_kind. The others are lines. */
+/* The first four are stacked bars, one for each enum breakdown_kind. The others are lines. */
 enum chart_kind {
     CHART_TIME = BREAKDOWN_TIME,
     CHART_WASTE = BREAKDOWN_WASTE,
     CHART_ABORTS = BREAKDOWN_ABORTS,
+    CHART_EARLY_COMMITS = BREAKDOWN_EARLY_COMMITS,
     CHART_SPEEDUP,
     CHART_SENSITIVITY,
     CHART_KIND_COUNT,

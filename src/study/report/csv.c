@@ -76,7 +76,8 @@ static void print_estimate(FILE *stream, struct estimate estimate)
 
 void csv_print_summary(FILE *stream, const struct summary *summary)
 {
-    static const char *const totals[BREAKDOWN_COUNT] = {"time", "wasted_cycles", "aborts"};
+    static const char *const totals[BREAKDOWN_COUNT] = {"time", "wasted_cycles", "aborts",
+                                                        "early_commits"};
     struct results *results = summary->results;
     print_labels(stream, results, NULL, "program", LABEL_SEED);
     fputs(",runs,cycles,cycles_low,cycles_high,commit_rate", stream);
@@ -86,6 +87,8 @@ void csv_print_summary(FILE *stream, const struct summary *summary)
             print_text(stream,
                        results->numbers.list.items[summary->breakdowns[kind].parts[i].number]);
     }
+    for (size_t i = 0; i < summary->shares.count; i++)
+        print_text(stream, results->numbers.list.items[summary->shares.parts[i].number]);
     fputc('\n', stream);
 
     for (const struct cell *cell = summary->cells; cell < summary->cells + summary->count; cell++) {
@@ -100,6 +103,8 @@ void csv_print_summary(FILE *stream, const struct summary *summary)
             for (size_t i = 0; i < summary->breakdowns[kind].count; i++)
                 print_number(stream, isnan(stack->total.value) ? NAN : stack->parts[i]);
         }
+        for (size_t i = 0; i < summary->shares.count; i++)
+            print_number(stream, cell->shares[i]);
         fputc('\n', stream);
     }
 }

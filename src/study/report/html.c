@@ -44,6 +44,9 @@ static const struct {
                      "the cycles of all cores under the baseline."},
     [CHART_ABORTS] = {"Abort profile",
                       "How many attempts aborted for each atomic section that finished, by cause."},
+    [CHART_EARLY_COMMITS] = {"Early commits",
+                             "How often a concurrent irrevocable transaction had to take the lock "
+                             "before its end, for each atomic section that finished, by cause."},
     [CHART_SPEEDUP] = {"Speedup", "Against the baseline on the fewest cores, so higher is better. "
                                   "Cores are on a logarithmic scale."},
     [CHART_SENSITIVITY] = {"Sensitivity",
@@ -126,9 +129,10 @@ static void print_charts(FILE *page, const struct charts *charts, enum chart_kin
 static void print_table(FILE *page, const struct summary *summary)
 {
     static const char *const alignments[] = {"", " class=\"number\""};
-    struct table table = table_make(summary);
+    struct table table = table_make(summary, true);
     fputs("<h2 id=\"table\">Table</h2>\n<p>Time is relative to the baseline. Commits are the share "
-          "of speculative attempts that committed.</p>\n<div class=\"scroll\"><table>\n<thead><tr>",
+          "of speculative attempts that committed. Any further columns are the <code>shares</code> "
+          "of the statistics files.</p>\n<div class=\"scroll\"><table>\n<thead><tr>",
           page);
     for (size_t i = 0; i < table.column_count; i++)
         print_element(page, "th", alignments[table.columns[i].is_number], table.columns[i].heading);

@@ -105,10 +105,24 @@ static void gather_breakdown(const struct summary *summary, struct cell *cell,
     }
 }
 
+static void gather_shares(const struct summary *summary, struct cell *cell,
+                          const struct result *const *runs)
+{
+    for (size_t share = 0; share < summary->shares.count; share++) {
+        struct sample sample = {0};
+        for (size_t i = 0; i < cell->run_count; i++)
+            sample_add(&sample, result_number(runs[i], summary->shares.parts[share].number));
+        cell->shares[share] = sample.mean;
+    }
+}
+
 static struct cell *add_cell(struct summary *summary, const struct result *run)
 {
     struct cell *cell = &summary->cells[summary->count++];
     *cell = (struct cell){.run = run, .commit_rate = NAN};
+    cell->shares = pool_array(&summary->results->pool, summary->shares.count, sizeof(double));
+    for (size_t share = 0; share < summary->shares.count; share++)
+        cell->shares[share] = NAN;
     cell->is_baseline = result_text(summary->results, run, LABEL_VARIANT) == summary->baseline;
     for (enum breakdown_kind kind = 0; kind < BREAKDOWN_COUNT; kind++)
         cell->stacks[kind] = (struct stack){
@@ -130,6 +144,7 @@ static void gather_cell(struct summary *summary, const struct result *const *run
     cell->sections = committed + mean_of(summary, runs, count, "transactions.irrevocable");
     for (enum breakdown_kind kind = 0; kind < BREAKDOWN_COUNT; kind++)
         gather_breakdown(summary, cell, runs, kind);
+    gather_shares(summary, cell, runs);
 }
 
 static void scale_stack(const struct summary *summary, struct cell *cell, enum breakdown_kind kind,
@@ -148,8 +163,9 @@ static void compare_case(const struct summary *summary, struct cell *first, stru
     first->starts_case = true;
     for (struct cell *cell = first; cell < end; cell++) {
         /* Where a program has a fallback path of its own, only its commits are seen. */
-        scale_stack(summary, cell, BREAKDOWN_ABORTS,
-                    estimate_mean(&cell->totals[BREAKDOWN_ABORTS], 1 / fmax(cell->sections, 1)));
+        for (enum breakdown_kind kind = BREAKDOWN_ABORTS; kind <= BREAKDOWN_EARLY_COMMITS; kind++)
+            scale_stack(summary, cell, kind,
+                        estimate_mean(&cell->totals[kind], 1 / fmax(cell->sections, 1)));
         if (baseline == end)
             continue;
         double whole = baseline->totals[BREAKDOWN_TIME].mean;
@@ -233,6 +249,7 @@ bool summary_make(struct summary *summary, struct results *results, const char *
     find_dimensions(summary);
     for (enum breakdown_kind kind = 0; kind < BREAKDOWN_COUNT; kind++)
         summary->breakdowns[kind] = breakdown_find(results, kind);
+    summary->shares = breakdown_find_shares(results);
 
     const struct result **runs = pool_array(&results->pool, results->count, sizeof(void *));
     size_t count = 0;

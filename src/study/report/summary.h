@@ -28,8 +28,9 @@ struct cell {
     double commit_rate;
     const char *main_abort; /* NULL if there was none */
     double main_abort_share;
+    double *shares; /* for each of the summary's; NAN if it is unknown */
     /* Time is relative to the baseline's. Waste is a percentage of the cycles of all the baseline's
-     * cores. Aborts are per finished section. */
+     * cores. Aborts and early commits are per finished section. */
     struct stack stacks[BREAKDOWN_COUNT];
     /* What the stacks are made from. */
     const struct cell *baseline; /* NULL if the case has none */
@@ -47,6 +48,7 @@ struct summary {
     size_t dimension_count;
     bool has_many_programs;
     struct breakdown breakdowns[BREAKDOWN_COUNT];
+    struct breakdown shares;
     struct cell *cells; /* by scene, then case, then variant */
     size_t count;
 };

@@ -15,6 +15,11 @@ static const struct table_column measures[] = {
     {"95% interval", true}, {"commits", true}, {"main abort", false},
 };
 
+static const char *percentage(struct pool *pool, double fraction, const char *if_unknown)
+{
+    return isnan(fraction) ? if_unknown : pool_text(pool, "%.1f%%", 100 * fraction);
+}
+
 static const char **fill_measures(const struct summary *summary, const struct cell *cell,
                                   const char **text)
 {
@@ -28,22 +33,39 @@ static const char **fill_measures(const struct summary *summary, const struct ce
                   : pool_text(pool, "%s", format_count((uint64_t)round(cell->cycles.mean)).text);
     *text++ = isnan(time.value) ? "-" : pool_text(pool, "%.3f", time.value);
     *text++ = isnan(time.low) ? "-" : pool_text(pool, "%.3f-%.3f", time.low, time.high);
-    *text++ = isnan(cell->commit_rate) ? none : pool_text(pool, "%.1f%%", 100 * cell->commit_rate);
+    *text++ = percentage(pool, cell->commit_rate, none);
     *text++ = cell->main_abort
                   ? pool_text(pool, "%s (%.0f%%)", cell->main_abort, 100 * cell->main_abort_share)
                   : none;
     return text;
 }
 
-struct table table_make(const struct summary *summary)
+static bool is_ever_positive(const struct summary *summary, size_t share)
+{
+    for (size_t i = 0; i < summary->count; i++) {
+        if (summary->cells[i].shares[share] > 0)
+            return true;
+    }
+    return false;
+}
+
+struct table table_make(const struct summary *summary, bool with_shares)
 {
     struct results *results = summary->results;
     struct table table = {.column_count = summary->dimension_count + COUNT_OF(measures)};
-    table.columns = pool_array(&results->pool, table.column_count, sizeof(struct table_column));
+    table.columns = pool_array(&results->pool, table.column_count + summary->shares.count,
+                               sizeof(struct table_column));
     for (size_t i = 0; i < summary->dimension_count; i++)
         table.columns[i] = (struct table_column){results->columns[summary->dimensions[i]].name,
                                                  summary->dimensions[i] == LABEL_CORES};
     memcpy(table.columns + summary->dimension_count, measures, sizeof measures);
+    bool *shown = pool_array(&results->pool, summary->shares.count, sizeof(bool));
+    for (size_t i = 0; i < summary->shares.count; i++) {
+        shown[i] = with_shares && is_ever_positive(summary, i);
+        if (shown[i])
+            table.columns[table.column_count++] =
+                (struct table_column){summary->shares.parts[i].label, true};
+    }
 
     table.texts = pool_array(&results->pool, summary->count * table.column_count, sizeof(char *));
     const char **text = table.texts;
@@ -51,6 +73,10 @@ struct table table_make(const struct summary *summary)
         for (size_t i = 0; i < summary->dimension_count; i++)
             *text++ = cell->starts_case ? cell_text(summary, cell, summary->dimensions[i]) : "";
         text = fill_measures(summary, cell, text);
+        for (size_t i = 0; i < summary->shares.count; i++) {
+            if (shown[i])
+                *text++ = percentage(&results->pool, cell->shares[i], "");
+        }
     }
     return table;
 }
@@ -111,7 +137,7 @@ void table_print(FILE *stream, const struct summary *summary)
 {
     struct pool *pool = &summary->results->pool;
     const struct breakdown *breakdown = &summary->breakdowns[BREAKDOWN_TIME];
-    struct table table = table_make(summary);
+    struct table table = table_make(summary, false);
     size_t *widths = pool_array(pool, table.column_count, sizeof(size_t));
     bool *used = pool_array(pool, breakdown->count, sizeof(bool));
     for (size_t i = 0; i < table.column_count; i++) {

@@ -1,4 +1,4 @@
-/* The layout of a result folder, which sweeps write and reports read. docs/results.md is the
+/* The layout of a result folder, which sweeps write and reports read. docs/studies.md has the
  * format, which later releases must still read. */
 #pragma once
 
