@@ -1,5 +1,6 @@
 pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
 
+include(planted.cmake)
 include(sanitized.cmake)
 htmsim_sanitize(htmsim)
 set_target_properties(htmsim_sanitized PROPERTIES

@@ -86,8 +86,17 @@ static bool may_succeed_on_retry(uint64_t status)
     return (status & _XABORT_RETRY) || aborted_with_code(status, HTM_ABORT_LOCK_HELD);
 }
 
+/* After a conflict this is a guess, since the status does not name the line. */
+static bool caused_by_lock(const struct fallback_lock *lock, uint64_t status)
+{
+    return aborted_with_code(status, HTM_ABORT_LOCK_HELD) ||
+           (status & _XABORT_CONFLICT && htmrt_lock_is_held(lock));
+}
+
 static bool counts_towards_limit(const struct fallback_lock *lock, uint64_t status)
 {
+    if (!htmrt_parameters.count_lock_aborts && caused_by_lock(lock, status))
+        return false;
     if (htmrt_design_has(HTM_DESIGN_LOGTM))
         return status == _XABORT_RETRY; /* a section that is longer than a time slice */
     if (htmrt_design_has(HTM_DESIGN_POWER))

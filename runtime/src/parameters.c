@@ -31,23 +31,26 @@ static unsigned usable_cpus(void)
     return sysconf(_SC_NPROCESSORS_ONLN);
 }
 
+/* Even a store of the same value would abort the transactions that are running. */
+#define UPDATE(member, value)                                                                      \
+    do {                                                                                           \
+        __auto_type wanted = (value);                                                              \
+        if (htmrt_parameters.member != wanted)                                                     \
+            htmrt_parameters.member = wanted;                                                      \
+    } while (0)
+
 void htmrt_refresh_parameters(void)
 {
     unsigned max_attempts =
         htm_ask(HTM_QUERY_MAX_ATTEMPTS, htmrt_parameters.has_rtm ? NATIVE_MAX_ATTEMPTS : 0);
     unsigned design = htm_ask(HTM_QUERY_DESIGN, HTM_DESIGN_BASE);
-    unsigned backoff_cycles = htm_ask(HTM_QUERY_BACKOFF, 0);
-    uint64_t seed = htm_ask(HTM_QUERY_SEED, 0);
-    /* Even a store of the same value would abort the transactions that are running. */
-    if (htmrt_parameters.max_attempts == max_attempts && htmrt_parameters.design == design &&
-        htmrt_parameters.backoff_cycles == backoff_cycles && htmrt_parameters.seed == seed)
-        return;
-    htmrt_parameters.logtm_backoff = htm_ask(HTM_QUERY_LOGTM_BACKOFF, false);
-    htmrt_parameters.backoff_cycles = backoff_cycles;
-    htmrt_parameters.seed = seed;
-    htmrt_parameters.max_attempts = max_attempts;
-    htmrt_parameters.design = design;
-    htmrt_parameters.simple = max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS);
+    UPDATE(count_lock_aborts, htm_ask(HTM_QUERY_COUNT_LOCK_ABORTS, false));
+    UPDATE(logtm_backoff, htm_ask(HTM_QUERY_LOGTM_BACKOFF, false));
+    UPDATE(backoff_cycles, htm_ask(HTM_QUERY_BACKOFF, 0));
+    UPDATE(seed, htm_ask(HTM_QUERY_SEED, 0));
+    UPDATE(max_attempts, max_attempts);
+    UPDATE(design, design);
+    UPDATE(simple, max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS));
 }
 
 /* The first priority open to programs, so that their own constructors can speculate. */

@@ -7,11 +7,6 @@
 
 #include <htmrt/designs.h>
 
-enum core_model {
-    CORE_IN_ORDER,
-    CORE_OUT_OF_ORDER,
-};
-
 enum read_set {
     READ_SET_PERFECT,
     READ_SET_BLOOM,
@@ -63,7 +58,7 @@ struct config {
         uint64_t contexts_per_core;
     } machine;
     struct {
-        unsigned model; /* enum core_model */
+
         uint64_t width;
         uint64_t frequency_mhz;
         uint64_t instruction_cycles;
@@ -124,6 +119,7 @@ struct config {
     } hybrid;
     struct {
         uint64_t max_attempts;
+        bool count_lock_aborts;
         uint64_t backoff_cycles;
     } runtime;
     struct {

@@ -160,6 +160,9 @@ const struct setting setting_table[] = {
 
     {COUNT(runtime.max_attempts, 0, 1000000), "6", PFTOUCH_CODE,
      "Speculative attempts that libhtmrt makes at a section before its design's next step."},
+    {SWITCH(runtime.count_lock_aborts), "false", PFTOUCH_CODE,
+     "An abort that another thread's fallback lock causes uses an attempt, as in the papers' "
+     "Listing 1."},
     {COUNT(runtime.backoff_cycles, 0, 1000000), "0", PFTOUCH_TEXT,
      "After its Nth conflict, a section waits for a random time of up to N times this."},
 

@@ -54,6 +54,8 @@ static uint64_t answer(const struct multicore *multicore, uint64_t query, uint64
         return config->runtime.backoff_cycles;
     case HTM_QUERY_LOGTM_BACKOFF:
         return config->logtm.backoff;
+    case HTM_QUERY_COUNT_LOCK_ABORTS:
+        return config->runtime.count_lock_aborts;
     case HTM_QUERY_IN_REGION:
         return multicore->between_region_marks;
     default:

@@ -32,7 +32,8 @@ TEST(a_wrong_setting)
     assert_fails(TOOL " run --cores 257 true", 125, "machine.cores must be 1 to 256, not '257'");
     assert_fails(TOOL " run --seed -1 true", 125, "simulator.seed must be 0 to");
     assert_fails(TOOL " run --max-cycles soon true", 125, "must be a whole number, not 'soon'");
-    assert_fails(TOOL " run --design lok true", 125, "unknown design 'lok'; did you mean 'lock'?");
+    assert_fails(TOOL " run --design lokc true", 125,
+                 "unknown design 'lokc'; did you mean 'lock'?");
     assert_fails(TOOL " run --design base+lock true", 125, "cannot be combined: 'lock' never");
     assert_fails(TOOL " run --set l1d.sise=1 true", 125, "did you mean 'l1d.size'?");
     assert_fails(TOOL " run --set l1d.ways=7 true", 125, "is not a whole number of sets");

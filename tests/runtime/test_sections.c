@@ -78,7 +78,8 @@ TEST(lock_design_never_speculates)
 TEST(attempts_stop_at_the_limit)
 {
     struct command run =
-        play_sections("--set runtime.max_attempts=11", "abort-as-if-lock-held", "1\n");
+        play_sections("--set runtime.max_attempts=11 --set runtime.count_lock_aborts=true",
+                      "abort-as-if-lock-held", "1\n");
     assert_sections(&run, 11, 0, 1);
     command_free(&run);
 }
@@ -102,9 +103,14 @@ TEST(section_that_finds_the_lock_held_waits_and_speculates_again)
     command_free(&run);
 }
 
-TEST(finding_the_lock_held_counts_as_an_attempt)
+TEST(finding_the_lock_held_uses_an_attempt_only_if_asked_to)
 {
     struct command run = play_sections("--set runtime.max_attempts=1", "find-lock-held", "2\n");
+    assert_sections(&run, 3, 1, 1);
+    command_free(&run);
+
+    run = play_sections("--set runtime.max_attempts=1 --set runtime.count_lock_aborts=true",
+                        "find-lock-held", "2\n");
     assert_sections(&run, 2, 0, 2);
     command_free(&run);
 }
@@ -164,7 +170,7 @@ int main(void)
         cmocka_unit_test(attempts_stop_at_the_limit),
         cmocka_unit_test(abort_without_the_retry_bit_goes_straight_to_the_lock),
         cmocka_unit_test(section_that_finds_the_lock_held_waits_and_speculates_again),
-        cmocka_unit_test(finding_the_lock_held_counts_as_an_attempt),
+        cmocka_unit_test(finding_the_lock_held_uses_an_attempt_only_if_asked_to),
         cmocka_unit_test(taking_the_lock_aborts_running_transactions),
         cmocka_unit_test(one_thread_waits_about_as_long_as_the_other_holds_the_lock),
         cmocka_unit_test(waiting_for_the_holders_page_faults_is_counted_apart),

@@ -31,14 +31,15 @@ enum htm_mark {
 };
 
 enum htm_query {
-    HTM_QUERY_SIMULATED = 1,    /* 1 */
-    HTM_QUERY_CONTEXTS = 2,     /* the number of hardware contexts */
-    HTM_QUERY_MAX_ATTEMPTS = 3, /* speculative attempts before the lock; 0 never speculates */
-    HTM_QUERY_IN_REGION = 4,    /* 1 between the region's marks, or else 0 */
-    HTM_QUERY_DESIGN = 5,       /* a set of enum htm_design, from <htmrt/designs.h> */
-    HTM_QUERY_SEED = 6,         /* simulator.seed, for random backoff */
-    HTM_QUERY_BACKOFF = 7,      /* runtime.backoff_cycles */
-    HTM_QUERY_LOGTM_BACKOFF = 8 /* logtm.backoff */
+    HTM_QUERY_SIMULATED = 1,        /* 1 */
+    HTM_QUERY_CONTEXTS = 2,         /* the number of hardware contexts */
+    HTM_QUERY_MAX_ATTEMPTS = 3,     /* speculative attempts before the lock; 0 never speculates */
+    HTM_QUERY_IN_REGION = 4,        /* 1 between the region's marks, or else 0 */
+    HTM_QUERY_DESIGN = 5,           /* a set of enum htm_design, from <htmrt/designs.h> */
+    HTM_QUERY_SEED = 6,             /* simulator.seed, for random backoff */
+    HTM_QUERY_BACKOFF = 7,          /* runtime.backoff_cycles */
+    HTM_QUERY_LOGTM_BACKOFF = 8,    /* logtm.backoff */
+    HTM_QUERY_COUNT_LOCK_ABORTS = 9 /* runtime.count_lock_aborts */
 };
 
 /* The `xabort` code for "the fallback lock is held", as in glibc and libitm. */
