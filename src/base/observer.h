@@ -63,6 +63,10 @@ enum report_kind {
     REPORT_MISS,                /* an access has to ask for its line */
     REPORT_PERMISSION,          /* a private cache gains or loses one; `context` is the cache */
     REPORT_OVERWRITTEN,         /* memory has changed without an access being reported */
+    REPORT_TRAP,                /* the context enters the kernel next, or aborts instead */
+    REPORT_STALL,               /* a conflict starts to hold up an attempt */
+    REPORT_TAKING_LOCK,         /* an early commit starts. It can still end in an abort */
+    REPORT_REGION,              /* measuring starts or stops, on every context */
 };
 
 #define REPORTS(kind) (1U << (kind))
@@ -74,11 +78,19 @@ struct attempt_id {
     uint16_t context;
 };
 
+/* The lines that a transaction has touched. */
+struct set_sizes {
+    uint32_t read; /* and not written */
+    uint32_t written;
+};
+
 struct abort_report {
     enum abort_cause cause;
     cycle_t latency;
     line_t line;              /* of a conflict, or the one that had to leave a cache; or NO_LINE */
     struct attempt_id killer; /* of a conflict. Its context is NO_CONTEXT for the kernel */
+    uint8_t code;             /* of `xabort` */
+    struct set_sizes sets;
 };
 
 struct section_report {
@@ -98,8 +110,11 @@ struct report {
             bool power;
             bool selective; /* only accesses that are RECORD_SPECULATIVE are part of it */
         } begin;
-        bool overflowed; /* REPORT_COMMIT: the section goes on, under its lock */
-        struct abort_report abort;
+        struct {
+            bool overflowed; /* the section goes on, under its lock */
+            struct set_sizes sets;
+        };                             /* REPORT_COMMIT */
+        struct abort_report abort;     /* also REPORT_STALL and REPORT_TAKING_LOCK */
         struct section_report section; /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
         enum abort_cause cause;        /* REPORT_EARLY_COMMIT */
         cycle_t duration;              /* REPORT_LOCK_HOLDER_FAULTED */
@@ -119,6 +134,14 @@ struct report {
             uint64_t address, length;
             bool continually; /* and can again at any time, until it is reported once more */
         } overwritten;
+        struct {
+            enum abort_cause cause; /* that it has, or would have in a transaction */
+            uint64_t detail;        /* the address of a fault, or the number of a system call */
+        } trap;
+        struct {
+            bool measuring;
+            bool discards; /* what has been measured so far does not count */
+        } region;
     };
 };
 

@@ -100,13 +100,22 @@ static void enter_kernel(struct os_timer *timer)
     multicore->os->trap(multicore->os, context->number, &context->trap);
 }
 
+static const enum abort_cause trap_causes[] = {
+    [TRAP_SYSCALL] = ABORT_SYSCALL,       [TRAP_PAGE_FAULT] = ABORT_PAGE_FAULT,
+    [TRAP_EXCEPTION] = ABORT_INSTRUCTION, [TRAP_TIMER] = ABORT_INTERRUPT,
+    [TRAP_INTERRUPT] = ABORT_INTERRUPT,
+};
+
+static void report_trap(const struct context *context, const struct trap *trap)
+{
+    uint64_t detail = trap->kind == TRAP_SYSCALL ? context->cpu.registers.gpr[RAX] : trap->address;
+    context_report(context, (struct report){.kind = REPORT_TRAP,
+                                            .cycle = context->cpu.clock,
+                                            .trap = {trap_causes[trap->kind], detail}});
+}
+
 static bool abort_for_trap(struct context *context, const struct trap *trap)
 {
-    static const enum abort_cause causes[] = {
-        [TRAP_SYSCALL] = ABORT_SYSCALL,       [TRAP_PAGE_FAULT] = ABORT_PAGE_FAULT,
-        [TRAP_EXCEPTION] = ABORT_INSTRUCTION, [TRAP_TIMER] = ABORT_INTERRUPT,
-        [TRAP_INTERRUPT] = ABORT_INTERRUPT,
-    };
     const struct htm *htm = &context->multicore->htm;
     uint64_t status = 0;
     if (trap->kind == TRAP_EXCEPTION &&
@@ -115,7 +124,7 @@ static bool abort_for_trap(struct context *context, const struct trap *trap)
     if (trap->kind == TRAP_PAGE_FAULT && htm_has(htm, HTM_DESIGN_PFTOUCH) && htm->timed)
         status = HTM_STATUS_ADDRESS(trap->address) | HTM_STATUS_PAGE_FAULT |
                  (trap->access == ACCESS_WRITE ? HTM_STATUS_FAULT_WRITE : 0);
-    return context_abort(context, causes[trap->kind], status);
+    return context_abort(context, trap_causes[trap->kind], status);
 }
 
 /* While it is suspended, a transaction still meets conflicts, and so may be gone on return. */
@@ -135,6 +144,7 @@ bool context_trap(struct context *context, struct trap trap)
         return false;
     if (context->exception_flag)
         hybrid_raise_exception(context);
+    report_trap(context, &trap);
     if (transaction_active(transaction) && !suspends(context, &trap))
         return abort_for_trap(context, &trap);
     transaction_stop_waiting(transaction, context->cpu.clock);

@@ -52,6 +52,13 @@ static inline void engine_report(const struct transaction *transaction, struct r
     observers_notify(transaction->htm->observers, report);
 }
 
+static inline struct set_sizes set_sizes_of(const struct transaction *transaction)
+{
+    const struct footprint *footprint = &transaction->footprint;
+    return (struct set_sizes){(uint32_t)(footprint->lines.count - footprint->copies),
+                              (uint32_t)footprint->copies};
+}
+
 static inline uint8_t *shared_bytes(const struct transaction *transaction, line_t line)
 {
     return physical_bytes(transaction->htm->physical, line << LINE_SHIFT);

@@ -25,13 +25,15 @@ static void finish(struct transaction *transaction)
     struct lock_write lock = transaction->lock;
     bool speculative = transaction->state == TRANSACTION_SPECULATIVE;
     transaction->thread->locked_depth = lock.elided ? 0 : transaction->depth;
+    struct set_sizes sets = set_sizes_of(transaction);
     event_cancel(transaction->htm->events, &transaction->alarm);
     commit_footprint(transaction);
 
     if (speculative) {
         transaction->thread->aborts = 0;
         engine_report(transaction,
-                      &(struct report){.kind = REPORT_COMMIT, .cycle = now, .overflowed = true});
+                      &(struct report){
+                          .kind = REPORT_COMMIT, .cycle = now, .overflowed = true, .sets = sets});
     }
     if (speculative && !lock.elided)
         section_enter(transaction, (struct section_report){.lock = lock.address}, now);
@@ -45,6 +47,15 @@ static void finish(struct transaction *transaction)
     transaction->cache->client->retry(transaction->cache->client);
 }
 
+static void set_reason(struct transaction *transaction, struct abort_report reason)
+{
+    reason.sets = set_sizes_of(transaction);
+    transaction->lock_reason = reason;
+    engine_report(transaction, &(struct report){.kind = REPORT_TAKING_LOCK,
+                                                .cycle = engine_now(transaction),
+                                                .abort = reason});
+}
+
 /* The caller may be in the middle of a replacement, so the work starts with an event. */
 void lock_write_start(struct transaction *transaction, struct abort_report reason)
 {
@@ -52,7 +63,7 @@ void lock_write_start(struct transaction *transaction, struct abort_report reaso
     if (transaction->taking_lock)
         return;
     transaction->taking_lock = true;
-    transaction->lock_reason = reason;
+    set_reason(transaction, reason);
     set_attentive(transaction, true);
     event_move(htm->events, &transaction->alarm, htm->events->now);
     event_move(htm->events, &transaction->deadline,
@@ -94,7 +105,7 @@ void lock_write_force(struct transaction *transaction, struct abort_report reaso
 {
     line_t line = transaction->lock.line;
     if (!transaction->taking_lock)
-        transaction->lock_reason = reason;
+        set_reason(transaction, reason);
     transaction->state = TRANSACTION_NONE; /* so that it does not snoop itself */
     htm_snoop(transaction->htm, line, 1, true);
     transaction->state = TRANSACTION_IRREVOCABLE;

@@ -135,6 +135,7 @@ enum htm_ending transaction_end(struct transaction *transaction, cycle_t time)
         return HTM_END_COMMITTED;
 
     bool irrevocable = transaction->state == TRANSACTION_IRREVOCABLE;
+    struct set_sizes sets = set_sizes_of(transaction);
     commit_footprint(transaction);
     if (irrevocable) {
         section_leave(transaction, time);
@@ -142,7 +143,8 @@ enum htm_ending transaction_end(struct transaction *transaction, cycle_t time)
         return HTM_END_UNLOCKED;
     }
     transaction->thread->aborts = 0;
-    engine_report(transaction, &(struct report){.kind = REPORT_COMMIT, .cycle = time});
+    engine_report(transaction,
+                  &(struct report){.kind = REPORT_COMMIT, .cycle = time, .sets = sets});
     return HTM_END_COMMITTED;
 }
 
@@ -166,6 +168,8 @@ static void abort_attempt(struct transaction *transaction, struct abort_report r
     bool held_probes = transaction->taking_lock;
     status |= implied_status(transaction, report.cause);
     report.latency = transaction->htm->config->htm.abort_cycles;
+    report.code = (uint8_t)(status >> STATUS_CODE_SHIFT);
+    report.sets = set_sizes_of(transaction);
     transaction->thread->aborts++;
     transaction_stop_waiting(transaction, now);
     wind_up(transaction);

@@ -1,5 +1,13 @@
 #include "sim/region.h"
 
+static void report_edge(const struct region *region, bool measuring, bool discards)
+{
+    observers_notify(&region->multicore->observers,
+                     &(struct report){.kind = REPORT_REGION,
+                                      .cycle = os_now(region->multicore),
+                                      .region = {measuring, discards}});
+}
+
 static void set_measuring(struct region *region, bool measuring)
 {
     struct multicore *multicore = region->multicore;
@@ -14,6 +22,7 @@ static void set_measuring(struct region *region, bool measuring)
         accounting_start(accounting, &totals);
     else
         accounting_stop(accounting, &totals);
+    report_edge(region, measuring, false);
 }
 
 static bool ignores_marks(const struct region *region)
@@ -24,8 +33,10 @@ static bool ignores_marks(const struct region *region)
 static void start_following_marks(struct region *region)
 {
     set_measuring(region, false);
-    if (!region->follows_marks)
+    if (!region->follows_marks) {
         region->accounting.statistics = (struct statistics){0};
+        report_edge(region, false, true);
+    }
     region->follows_marks = true;
 }
 

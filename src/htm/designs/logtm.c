@@ -25,12 +25,24 @@ static enum verdict contest(struct transaction *holder, const struct conflict *c
     return VERDICT_REFUSE;
 }
 
+static void stall_for(struct transaction *requester, const struct conflict *conflict)
+{
+    struct abort_report reason = {.cause = ABORT_CONFLICT,
+                                  .line = conflict->line,
+                                  .killer = {conflict->other.attempt, conflict->other.context}};
+    if (!requester->stalled)
+        engine_report(requester, &(struct report){.kind = REPORT_STALL,
+                                                  .cycle = engine_now(requester),
+                                                  .abort = reason});
+    stall(requester);
+}
+
 static void contested(struct transaction *requester, const struct conflict *conflict)
 {
     if (requester->possible_cycle && conflict->other.priority < priority(requester, false))
         lose(requester, conflict);
     else
-        stall(requester);
+        stall_for(requester, conflict);
 }
 
 const struct arbiter logtm_arbiter = {priority, contest, contested};
