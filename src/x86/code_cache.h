@@ -18,11 +18,25 @@ struct code_source {
     struct code_page (*fetch)(struct code_source *source, uint64_t page_address);
 };
 
+struct x86_cpu;
+
+/* Hears of calls to chosen functions, and of their returns. The block then goes on as if it had not
+ * stopped, so the guest and its timing are unchanged. Only the general registers are exact. */
+struct call_watcher {
+    bool (*watches)(struct call_watcher *watcher, uint64_t address); /* as a block is translated */
+    /* A block starts at a watched RIP. If the block has to start again, this comes again. */
+    void (*entered)(struct call_watcher *watcher, struct x86_cpu *cpu);
+    /* A `ret` is about to pop the word at `cpu->watched_stack`. */
+    void (*returning)(struct call_watcher *watcher, struct x86_cpu *cpu);
+};
+
 enum site_kind {
     SITE_HORIZON,
     SITE_LINK,   /* a direct branch that does not yet lead to its block */
     SITE_LOOKUP, /* an indirect branch whose target, in R10, is not in the jump table */
     SITE_FETCH,
+    SITE_WATCHED_ENTRY,
+    SITE_WATCHED_RETURN,
     SITE_READ,
     SITE_WRITE,
     SITE_UPDATE, /* a read and a write */
@@ -61,6 +75,7 @@ struct block;
 struct code_cache {
     struct x86_decoder decoder;
     struct code_source *source;
+    struct call_watcher *call_watcher; /* or NULL. Set it before any code runs */
     struct low_tables *tables;
     uint64_t generation; /* the number of flushes */
 

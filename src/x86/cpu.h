@@ -82,6 +82,7 @@ struct x86_cpu {
 
     /* If accesses are logged, a block starts only while `log` is short of `log_limit`. */
     struct access_record *log, *log_limit;
+    uint64_t watched_stack; /* see struct call_watcher */
 
     /* Private to the translator. */
     uint64_t operand, address, borrowed, logged_address;

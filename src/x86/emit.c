@@ -39,6 +39,13 @@ void emit_stop(struct translator *translator, enum asm_condition condition)
     asm_jump(&cache->cold, ASM_ALWAYS, cache->leave);
 }
 
+void emit_watch(struct translator *translator, enum site_kind kind, enum asm_condition condition)
+{
+    struct site *site = add_site(translator, kind);
+    emit_stop(translator, condition);
+    site->offset = (uint32_t)(translator->out->next - translator->cache->code);
+}
+
 void protect_flags(struct translator *translator, unsigned live)
 {
     struct assembler *out = translator->out;

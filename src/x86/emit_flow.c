@@ -163,6 +163,10 @@ void emit_return(struct translator *translator)
     const struct x86_instruction *instruction = &translator->item->instruction;
     bool releases_arguments = instruction->decoded.operand_count_visible > 0;
     emit_access(translator, address_at(RSP, 0), WORD, RECORD_READS);
+    if (translator->cache->call_watcher) {
+        asm_op(translator->out, ASM_CMP, 8, RSP, CPU_FIELD(watched_stack));
+        emit_watch(translator, SITE_WATCHED_RETURN, ASM_IF_EQUAL);
+    }
     asm_load(translator->out, R10, at(R10, 0));
     move_stack(translator, RSP,
                WORD + (releases_arguments ? (uint16_t)instruction->operands[0].imm.value.u : 0));

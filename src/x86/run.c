@@ -101,6 +101,13 @@ static const uint8_t *recent_block(const struct x86_cpu *cpu)
     return entry->rip == rip && !cpu->step_next ? entry->code : NULL;
 }
 
+static void tell_call_watcher(struct x86_cpu *cpu, const struct site *site)
+{
+    struct call_watcher *watcher = cpu->code->call_watcher;
+    (site->kind == SITE_WATCHED_ENTRY ? watcher->entered : watcher->returning)(watcher, cpu);
+    cpu->resume = cpu->code->code + site->offset;
+}
+
 void x86_run(struct x86_cpu *cpu, struct x86_stop *stop)
 {
     if (!cpu->resume) {
@@ -114,7 +121,9 @@ void x86_run(struct x86_cpu *cpu, struct x86_stop *stop)
         cpu->registers.rip = site->kind == SITE_LOOKUP ? cpu->scratch[0] : site->rip;
         cpu->clock -= site->cycles_left;
         cpu->instructions -= site->instructions_left;
-        if (site->kind != SITE_LINK && site->kind != SITE_LOOKUP) {
+        if (site->kind == SITE_WATCHED_ENTRY || site->kind == SITE_WATCHED_RETURN) {
+            tell_call_watcher(cpu, site);
+        } else if (site->kind != SITE_LINK && site->kind != SITE_LOOKUP) {
             describe_stop(cpu, site, stop);
             break;
         }

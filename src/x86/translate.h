@@ -39,6 +39,9 @@ struct site *add_site(struct translator *translator, enum site_kind kind);
 /* Emits a jump that stops at the site that was added last. */
 void emit_stop(struct translator *translator, enum asm_condition condition);
 
+/* Emits a stop for the call watcher, after which the block goes on with R10 as it was. */
+void emit_watch(struct translator *translator, enum site_kind kind, enum asm_condition condition);
+
 /* Both use R11. Call the first before code that destroys the host's flags. */
 void protect_flags(struct translator *translator, unsigned live);
 void fetch_flags_if_needed(struct translator *translator);
