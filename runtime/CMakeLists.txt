@@ -24,6 +24,8 @@ htmrt_library(htmrt-tmapi tmapi/main.c tmapi/simapi.c tmapi/tmapi.c)
 target_include_directories(htmrt-tmapi PUBLIC include/htmrt/tmapi)
 target_link_libraries(htmrt-tmapi PUBLIC htmrt)
 
+add_subdirectory(elide)
+
 install(DIRECTORY include/htmrt DESTINATION include)
 
 # With the headers in place, the pkg-config files also work from the build tree.

@@ -1,6 +1,7 @@
 #include "handler.h"
 
 #include "backoff.h"
+#include "elider.h"
 #include "killer.h"
 #include "prefault.h"
 #include "spin.h"
@@ -12,12 +13,6 @@ static _Thread_local struct {
     bool has_priority;
 } thread;
 
-/* A section's attempts so far. */
-struct history {
-    unsigned attempts; /* that count towards the limit */
-    unsigned conflicts;
-};
-
 /* ---- Attempts ---- */
 
 /* The hourglass, or the right to run a power transaction. */
@@ -28,14 +23,36 @@ static void give_up_priority(struct fallback_lock *lock)
     thread.has_priority = false;
 }
 
-static uint64_t attempt(struct fallback_lock *lock)
+void htmrt_open_attempts(void)
+{
+    thread.depth = 1;
+    if (htmrt_design_has(HTM_DESIGN_PREFAULT))
+        htmrt_prefault();
+    if (htmrt_design_has(HTM_DESIGN_LOGTM))
+        htmrt_provide_undo_log();
+}
+
+void htmrt_close_attempts(struct fallback_lock *lock)
+{
+    thread.depth = 0;
+    give_up_priority(lock);
+    if (htmrt_design_has(HTM_DESIGN_SOK))
+        htmrt_lower_own_flag();
+}
+
+uint64_t htmrt_start_attempt(struct fallback_lock *lock)
 {
     if (htmrt_design_has(HTM_DESIGN_HOURGLASS) && !thread.has_priority)
         htmrt_word_wait(&lock->priority);
     if (htmrt_design_has(HTM_DESIGN_SOK))
         htmrt_raise_own_flag();
     bool power = htmrt_design_has(POWER_DESIGNS) && thread.has_priority;
-    uint64_t status = power ? htm_xbegin_power() : htm_xbegin();
+    return power ? htm_xbegin_power() : htm_xbegin();
+}
+
+static uint64_t attempt(struct fallback_lock *lock)
+{
+    uint64_t status = htmrt_start_attempt(lock);
     if (!htmrt_design_has(HTM_DESIGN_COO))
         return htmrt_subscribe(lock, status);
     if (status == HTM_STARTED && htm_xlock((volatile uint64_t *)&lock->word))
@@ -73,11 +90,6 @@ static enum section_mode fall_back(struct fallback_lock *lock)
 }
 
 /* ---- After an abort ---- */
-
-static bool aborted_with_code(uint64_t status, unsigned code)
-{
-    return (status & _XABORT_EXPLICIT) && _XABORT_CODE(status) == code;
-}
 
 /* An explicit abort never has the retry bit. Going by the bit alone, each thread that found the
  * lock held would take it in turn, and speculation might never resume. */
@@ -155,16 +167,23 @@ static void stand_back(uint64_t status, struct history *history)
     htmrt_back_off_after(++history->conflicts);
 }
 
+bool htmrt_prepare_retry(struct fallback_lock *lock, uint64_t status, struct history *history)
+{
+    if (htmrt_design_has(HTM_DESIGN_SOK))
+        htmrt_lower_own_flag();
+    status = touch_if_faulted(status);
+    if (!should_retry(lock, status, history))
+        return false;
+    stand_back(status, history);
+    return true;
+}
+
 enum section_mode htmrt_handle_abort(struct fallback_lock *lock, uint64_t status)
 {
     struct history history = {0};
     do {
-        if (htmrt_design_has(HTM_DESIGN_SOK))
-            htmrt_lower_own_flag();
-        status = touch_if_faulted(status);
-        if (!should_retry(lock, status, &history))
+        if (!htmrt_prepare_retry(lock, status, &history))
             return fall_back(lock);
-        stand_back(status, &history);
         htmrt_lock_wait(lock);
         status = attempt(lock);
     } while (status != HTM_STARTED);
@@ -175,6 +194,13 @@ enum section_mode htmrt_handle_abort(struct fallback_lock *lock, uint64_t status
 
 enum section_mode htmrt_enter_elaborately(struct fallback_lock *lock)
 {
+    if (&htmrt_elider) {
+        /* The elider has its own copy of the runtime, which does not know this one's heap. */
+        if (htmrt_design_has(HTM_DESIGN_PREFAULT))
+            htmrt_prefault();
+        htmrt_elider.begin();
+        return SECTION_TRANSACTION;
+    }
     if (thread.depth > 0) {
         thread.depth++;
         htmrt_subscribe(lock, htm_xbegin());
@@ -182,11 +208,7 @@ enum section_mode htmrt_enter_elaborately(struct fallback_lock *lock)
     }
     if (htmrt_parameters.max_attempts == 0)
         return fall_back(lock);
-    thread.depth = 1;
-    if (htmrt_design_has(HTM_DESIGN_PREFAULT))
-        htmrt_prefault();
-    if (htmrt_design_has(HTM_DESIGN_LOGTM))
-        htmrt_provide_undo_log();
+    htmrt_open_attempts();
     uint64_t status = attempt(lock);
     return status == HTM_STARTED ? SECTION_TRANSACTION : htmrt_handle_abort(lock, status);
 }
@@ -206,13 +228,12 @@ static void end_transaction(struct fallback_lock *lock)
 
 bool htmrt_leave_elaborately(struct fallback_lock *lock)
 {
+    if (&htmrt_elider)
+        return htmrt_elider.end();
     if (thread.depth == 0)
         return htmrt_leave_simply();
     end_transaction(lock);
-    if (--thread.depth > 0)
-        return true;
-    give_up_priority(lock);
-    if (htmrt_design_has(HTM_DESIGN_SOK))
-        htmrt_lower_own_flag();
+    if (--thread.depth == 0)
+        htmrt_close_attempts(lock);
     return true;
 }

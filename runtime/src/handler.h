@@ -21,6 +21,26 @@ enum section_mode {
     SECTION_LOCKED,      /* to be ended by htmrt_lock_release */
 };
 
+/* A section's attempts so far. */
+struct history {
+    unsigned attempts; /* that count towards the limit */
+    unsigned conflicts;
+};
+
+static inline bool aborted_with_code(uint64_t status, unsigned code)
+{
+    return (status & _XABORT_EXPLICIT) && _XABORT_CODE(status) == code;
+}
+
+/* The steps of the elaborate path, for a caller that subscribes, waits and falls back in its own
+ * way. Attempts lie between opening and closing, which follows a commit or the last abort. */
+void htmrt_open_attempts(void);
+void htmrt_close_attempts(struct fallback_lock *lock);
+uint64_t htmrt_start_attempt(struct fallback_lock *lock);
+
+/* Does what the design asks for after an abort, or returns false if it is time to fall back. */
+bool htmrt_prepare_retry(struct fallback_lock *lock, uint64_t status, struct history *history);
+
 /* Puts `lock` in the read set of a transaction that has just begun. */
 static inline uint64_t htmrt_subscribe(const struct fallback_lock *lock, uint64_t status)
 {

@@ -1,5 +1,7 @@
 #include "parameters.h"
 
+#include "elider.h"
+
 #include <htmrt/marks.h>
 
 #include <cpuid.h>
@@ -50,7 +52,7 @@ void htmrt_refresh_parameters(void)
     UPDATE(seed, htm_ask(HTM_QUERY_SEED, 0));
     UPDATE(max_attempts, max_attempts);
     UPDATE(design, design);
-    UPDATE(simple, max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS));
+    UPDATE(simple, max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS) && !&htmrt_elider);
 }
 
 /* The first priority open to programs, so that their own constructors can speculate. */

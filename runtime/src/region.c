@@ -1,6 +1,7 @@
 /* htm_roi_begin and htm_roi_end, and the note that tells htmsim that a program uses them.
  *
  * Nothing else may live in this file: the linker takes the note exactly when it takes the calls. */
+#include "elider.h"
 #include "parameters.h"
 
 #include <htmrt/htmrt.h>
@@ -20,6 +21,8 @@ void htm_roi_begin(void)
 {
     HTM_MARK(HTM_MARK_REGION_BEGIN, 0);
     htmrt_refresh_parameters();
+    if (&htmrt_elider)
+        htmrt_elider.refresh_parameters();
 }
 
 void htm_roi_end(void)

@@ -20,6 +20,9 @@ void config_options_declare(struct config_options *options, struct option_parser
                         "random numbers come from os.random_seed."},
         {"--check", .flag = &options->check,
          .description = "Verify atomicity and coherence, and exit with 123 at a violation."},
+        {"--elide", .flag = &options->elide,
+         .description = "Turn a dynamically linked program's pthread locks and __transaction "
+                        "blocks into transactions."},
         {"--max-cycles", "N", .value = &options->max_cycles,
          .description = "Stop after N cycles, with exit status 124."},
     };
@@ -46,6 +49,7 @@ bool config_options_resolve(const struct config_options *options, struct config 
            set_if_given(config, "simulator.seed", options->seed, error) &&
            set_if_given(config, "simulator.max_cycles", options->max_cycles, error) &&
            set_if_given(config, "simulator.check", options->check ? "true" : NULL, error) &&
+           set_if_given(config, "runtime.elide", options->elide ? "true" : NULL, error) &&
            config_validate(config, error);
 }
 

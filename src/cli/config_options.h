@@ -15,6 +15,7 @@ struct config_options {
     const char *seed;
     const char *max_cycles;
     bool check;
+    bool elide;
 };
 
 void config_options_declare(struct config_options *options, struct option_parser *parser);

@@ -3,6 +3,7 @@
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
+#include "cli/installation.h"
 #include "cli/output_file.h"
 #include "cli/progress_line.h"
 #include "observe/statistics_file.h"
@@ -22,6 +23,7 @@ struct run_options {
 struct run {
     struct config config;
     struct guest guest;
+    struct preload preload;
     struct output_file statistics_file;
     struct file_watcher *file_watcher;
     bool quiet;
@@ -70,6 +72,7 @@ static bool prepare(struct run *run, const struct run_options *options, char **o
     run->file_watcher = options->file_watcher;
     return config_options_resolve(&options->config, &run->config, error) &&
            guest_resolve(&options->guest, operands, &run->guest, error) &&
+           (!run->config.runtime.elide || installed_elider(&run->preload, error)) &&
            (!options->statistics_path ||
             output_file_open(&run->statistics_file, options->statistics_path, error));
 }
@@ -81,6 +84,7 @@ static bool simulate(const struct run *run, struct run_result *result, struct er
         .path = run->guest.path,
         .argv = run->guest.argv,
         .envp = run->guest.envp,
+        .preload = run->preload,
         .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
         .hide_progress = progress_line_hide,
         .file_watcher = run->file_watcher,
@@ -127,6 +131,7 @@ static bool execute(const struct run_options *options, char **operands, int *sta
     free(result.explanation);
     output_file_close(&run.statistics_file);
     guest_destroy(&run.guest);
+    preload_destroy(&run.preload);
     return ok;
 }
 

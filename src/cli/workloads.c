@@ -1,25 +1,12 @@
 #include "cli/workloads.h"
 
 #include "base/alloc.h"
+#include "cli/installation.h"
 #include "config/spelling.h"
 #include "config/text_file.h"
 
-#include <errno.h>
-#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
-
-static char *find_directory(struct error *error)
-{
-    char *program = realpath("/proc/self/exe", NULL);
-    if (!program) {
-        error_set(error, STATUS_ERROR, "/proc/self/exe: %s", strerror(errno));
-        return NULL;
-    }
-    char *directory = xasprintf("%s/libexec/htmsim/workloads", dirname(dirname(program)));
-    free(program);
-    return directory;
-}
 
 static char *read_index(const char *directory, struct error *error)
 {
@@ -47,7 +34,8 @@ static void parse_index(struct workload_index *index)
 bool workload_index_load(struct workload_index *index, struct error *error)
 {
     struct error cause;
-    *index = (struct workload_index){.directory = find_directory(&cause)};
+    *index =
+        (struct workload_index){.directory = installed_path("libexec/htmsim/workloads", &cause)};
     if (index->directory)
         index->text = read_index(index->directory, &cause);
     if (!index->text)

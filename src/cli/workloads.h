@@ -1,6 +1,5 @@
 /* The bundled workloads. They are in PREFIX/libexec/htmsim/workloads, with an index of their names
- * and descriptions, and are found from where PREFIX/bin/htmsim itself is. A build tree has the same
- * shape, and an installed tree can be moved. */
+ * and descriptions. */
 #pragma once
 
 #include "base/common.h"

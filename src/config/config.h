@@ -121,6 +121,7 @@ struct config {
         uint64_t max_attempts;
         bool count_lock_aborts;
         uint64_t backoff_cycles;
+        bool elide;
     } runtime;
     struct {
         uint64_t abort_percent;

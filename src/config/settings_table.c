@@ -165,6 +165,8 @@ const struct setting setting_table[] = {
      "Listing 1."},
     {COUNT(runtime.backoff_cycles, 0, 1000000), "0", PFTOUCH_TEXT,
      "After its Nth conflict, a section waits for a random time of up to N times this."},
+    {SWITCH(runtime.elide), "false", NULL,
+     "Run the program's pthread locks and __transaction blocks through libhtmrt (--elide)."},
 
     {COUNT(inject.abort_percent, 0, 100), "0", NULL,
      "The share of attempts that get a spurious abort, drawn from simulator.seed."},

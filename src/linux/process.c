@@ -29,6 +29,7 @@ static bool start_first_thread(struct process *process, struct error *error)
         strings_append(&program.environment, *variable);
 
     bool started = program_open(process, &program, options->path, error) == 0 &&
+                   program_accepts_preload(process, &program, error) &&
                    program_start(thread, &program, error);
     program_close(&program);
     if (started)

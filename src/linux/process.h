@@ -8,6 +8,7 @@
 #include "base/file_watcher.h"
 #include "config/config.h"
 #include "core/os.h"
+#include "linux/loader/preload.h"
 
 #include <signal.h>
 
@@ -16,6 +17,7 @@ struct process_options {
     const char *path;
     char *const *argv;
     char *const *envp;
+    struct preload preload;
     /* Set by a host signal handler. A wait for host input ends and halts the machine if it is. */
     const volatile sig_atomic_t *stop_requested;
     /* Called for the first program and after each `execve`, before the program runs. */

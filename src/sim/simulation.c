@@ -131,6 +131,7 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         .path = request->path,
         .argv = request->argv,
         .envp = request->envp,
+        .preload = request->preload,
         .stop_requested = &simulation.signals.stop_signal,
         .program_loaded = region_program_loaded,
         .listener = &simulation.region,

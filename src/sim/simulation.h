@@ -3,6 +3,7 @@
 
 #include "base/file_watcher.h"
 #include "config/config.h"
+#include "linux/loader/preload.h"
 #include "observe/statistics.h"
 
 struct progress {
@@ -19,6 +20,7 @@ struct run_request {
     const char *path; /* the program's file; PATH is not searched */
     char *const *argv;
     char *const *envp;
+    struct preload preload;
     /* Called a few times a second, unless it is NULL. */
     void (*show_progress)(const struct progress *progress);
     /* Called before the guest uses what may be the terminal, unless it is NULL. */

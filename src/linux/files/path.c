@@ -207,6 +207,7 @@ static void name_for_watcher(const struct process *process, int directory, const
 int path_resolve(struct process *process, int directory, const char *name, enum last_link last,
                  struct path *path)
 {
+    name = preload_host_name(&process->options.preload, name);
     struct walk walk = {.process = process, .path = path, .next = name};
 
     go_to_root(path);

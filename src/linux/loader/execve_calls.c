@@ -55,6 +55,8 @@ static int64_t execute(struct call *call, const char *name, uint64_t arguments,
         result = read_strings(call, environment, &program.environment);
     if (result == 0)
         result = program_open(call->process, &program, name, &error);
+    if (result == 0 && !program_accepts_preload(call->process, &program, &error))
+        warning("%s; it runs with its own locks", error.message);
     if (result == 0)
         replace_program(call->thread, &program);
     program_close(&program);

@@ -163,6 +163,17 @@ int program_open(struct process *process, struct program *program, const char *n
     return result;
 }
 
+bool program_accepts_preload(const struct process *process, const struct program *program,
+                             struct error *error)
+{
+    char name[NAME_MAX];
+    return !process->options.preload.library || program->linker.file ||
+           error_set(error, STATUS_CANNOT_RUN,
+                     "cannot elide the locks of '%s': it is statically linked, and --elide needs "
+                     "the dynamic linker to put its own pthread functions in place of libc's",
+                     printable(program->name, name));
+}
+
 static bool lay_out(struct process *process, struct program *program)
 {
     struct address_space *space = &process->memory;

@@ -28,6 +28,10 @@ struct running_program {
 int program_open(struct process *process, struct program *program, const char *name,
                  struct error *error);
 
+/* False if the process has a library to preload, and the open program has no way to load it. */
+bool program_accepts_preload(const struct process *process, const struct program *program,
+                             struct error *error);
+
 /* Gives the process's only thread the new program. After a failure there is nothing left to run. */
 bool program_start(struct thread *thread, struct program *program, struct error *error);
 
