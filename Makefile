@@ -20,8 +20,8 @@ PREFIX        ?= /usr/local
 JOBS          ?= $(shell nproc)
 HTMSIM_WERROR ?= OFF
 
-DEMO_DESIGNS  ?= base,lock
-DEMO_OPTIONS  ?= --cores 2,4,16 --workload reservations
+DEMO_DESIGNS  ?= base,pftouch,cit,cit+pftouch,logtm
+DEMO_OPTIONS  ?= --cores 1,4,16 --workload reservations -- --scale 0.5
 DEMO_FOLDER    = $(BUILD_DIR)/demo
 
 BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \

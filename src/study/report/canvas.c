@@ -1,12 +1,14 @@
 #include "study/report/canvas.h"
 
+#include "config/text.h"
+
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
 #define MAX_LABEL_CHARACTERS 48
 #define ELLIPSIS             "\u2026"
-#define Y_AXIS_WIDTH         46.0
+#define Y_LABEL_WIDTH        31.0 /* with the gaps around it and the tics */
 #define EDGE                 8.0
 #define KEY_ROW              13.0
 #define KEY_SWATCH           12.0
@@ -167,18 +169,32 @@ static double find_ceiling(const struct chart *chart)
     return fmax(tallest, fmin(highest, OVERSHOOT * tallest));
 }
 
-static void draw_y_axis(struct canvas *canvas)
+static double y_step(const struct canvas *canvas)
 {
-    canvas->ceiling = find_ceiling(canvas->chart);
-    canvas->y_top = HEADROOM * canvas->ceiling;
+    return round_step(canvas->y_top / MOST_Y_STEPS);
+}
+
+static double y_axis_width(const struct canvas *canvas)
+{
+    double widest = 0;
+    for (int tic = 0; tic <= MOST_Y_STEPS && tic * y_step(canvas) <= canvas->y_top; tic++) {
+        struct short_text text;
+        snprintf(text.text, sizeof text.text, "%g", tic * y_step(canvas));
+        widest = fmax(widest, canvas_text_width(text.text, FONT_SIZE));
+    }
+    return Y_LABEL_WIDTH + widest;
+}
+
+static void draw_y_axis(const struct canvas *canvas)
+{
     fprintf(canvas->script,
             "set xrange [0:%.2f]\nset yrange [0:%g]\nset ytics %g nomirror out scale 0.4\n"
             "set format y '%%g'\nunset xtics\nunset key\nset border 3 lc rgb '#333333' lw 0.8\n"
             "set grid ytics back lt 1 lc rgb '#e0e0e0' lw 0.6\n",
-            canvas->plot_width, canvas->y_top, round_step(canvas->y_top / MOST_Y_STEPS));
+            canvas->plot_width, canvas->y_top, y_step(canvas));
     const char *label = canvas->chart->y_label;
     double room = canvas->plot_height + 2 * fmin(canvas->bottom, KEY_ROW + EDGE);
-    canvas_label(canvas, label, canvas->left - Y_AXIS_WIDTH + EDGE + 2,
+    canvas_label(canvas, label, canvas->left - y_axis_width(canvas) + EDGE + 2,
                  canvas->bottom + canvas->plot_height / 2, LABEL_UPRIGHT_CENTRED,
                  fmin(FONT_SIZE, room / canvas_text_width(label, 1)));
 }
@@ -205,7 +221,9 @@ void canvas_begin(struct canvas *canvas)
     double widest = fmax(canvas->plot_width, canvas_text_width(chart->subtitle, FONT_SIZE + 1));
     for (size_t i = 0; i < chart->series_count; i++)
         widest = fmax(widest, key_entry_width(&chart->series[i]));
-    canvas->left = fmax(canvas->left, Y_AXIS_WIDTH);
+    canvas->ceiling = find_ceiling(chart);
+    canvas->y_top = HEADROOM * canvas->ceiling;
+    canvas->left = fmax(canvas->left, y_axis_width(canvas));
     canvas->width = canvas->left + widest + EDGE;
     double plot_top = canvas->bottom + canvas->plot_height;
     double key_top = plot_top + EDGE / 2 + draw_key(canvas, 0);

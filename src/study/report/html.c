@@ -28,7 +28,8 @@ static const char head[] =
     "table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums }\n"
     "th, td { padding: .15rem .7rem; text-align: left; vertical-align: top }\n"
     "th { border-bottom: 2px solid #999 } .first td { border-top: 1px solid #ddd }\n"
-    ".number { text-align: right; white-space: nowrap } summary { cursor: pointer }\n"
+    ".number { text-align: right } .results td { white-space: nowrap }\n"
+    ".results th { vertical-align: bottom } summary { cursor: pointer }\n"
     "</style>\n";
 
 static const struct {
@@ -132,7 +133,8 @@ static void print_table(FILE *page, const struct summary *summary)
     struct table table = table_make(summary, true);
     fputs("<h2 id=\"table\">Table</h2>\n<p>Time is relative to the baseline. Commits are the share "
           "of speculative attempts that committed. Any further columns are the <code>shares</code> "
-          "of the statistics files.</p>\n<div class=\"scroll\"><table>\n<thead><tr>",
+          "of the statistics files.</p>\n"
+          "<div class=\"scroll\"><table class=\"results\">\n<thead><tr>",
           page);
     for (size_t i = 0; i < table.column_count; i++)
         print_element(page, "th", alignments[table.columns[i].is_number], table.columns[i].heading);

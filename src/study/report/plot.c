@@ -72,10 +72,14 @@ static struct bars lay_out_bars(struct canvas *canvas)
     return bars;
 }
 
-static struct short_text format_value(double value)
+/* A chart of small values needs more decimals to tell its bars apart. */
+static struct short_text format_value(const struct canvas *canvas, double value)
 {
+    int decimals = value < 9.995 ? 2 : value < 99.95 ? 1 : 0;
+    if (canvas->ceiling < 0.1)
+        decimals = 1 - (int)floor(log10(canvas->ceiling));
     struct short_text text;
-    snprintf(text.text, sizeof text.text, "%.*f", value < 9.995 ? 2 : value < 99.95 ? 1 : 0, value);
+    snprintf(text.text, sizeof text.text, "%.*f", value > 0 ? decimals : 0, value);
     return text;
 }
 
@@ -97,7 +101,7 @@ static void label_bar(const struct canvas *canvas, struct bars bars, size_t inde
                      x + (double)(group_size(canvas->chart, index) - 1) * bars.pitch / 2, 10,
                      LABEL_CENTRED, FONT_SIZE);
 
-    struct short_text value = format_value(mark->value.value);
+    struct short_text value = format_value(canvas, mark->value.value);
     double top = fmin(fmax(mark->value.value, mark->value.high), canvas->ceiling);
     if (canvas_text_width(value.text, TINY_FONT) + 1 < bars.pitch || is_cut(canvas, mark))
         canvas_label(canvas, value.text, x,

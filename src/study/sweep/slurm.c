@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/map.h"
+#include "study/support/buffer.h"
 #include "study/support/digest.h"
 #include "study/support/files.h"
 #include "study/sweep/cluster.h"
@@ -122,6 +123,25 @@ bool slurm_settle(const struct folder *folder, bool wait, bool quiet, struct err
     return ok;
 }
 
+/* Slurm reads the whole path of a log as a pattern, its folder too. A backslash anywhere in it
+ * turns the pattern off, and then the tasks must share one log. */
+static void add_log_options(struct words *arguments, const struct folder *folder)
+{
+    bool is_literal = strchr(folder->path, '\\');
+    struct buffer path;
+    FILE *stream = buffer_open(&path);
+    for (const char *next = folder->path; *next; next++) {
+        if (*next == (is_literal ? '\\' : '%'))
+            fputc(*next, stream);
+        fputc(*next, stream);
+    }
+    char *escaped = buffer_close(&path);
+    words_format(arguments, "--output=%s/" SLURM_FOLDER "/%s.log", escaped,
+                 is_literal ? "tasks" : "%A_%a");
+    words_add(arguments, "--open-mode=append");
+    free(escaped);
+}
+
 static char *submit(const struct folder *folder, size_t tasks, const struct slurm_options *options,
                     struct pool *pool, struct error *error)
 {
@@ -136,7 +156,7 @@ static char *submit(const struct folder *folder, size_t tasks, const struct slur
     struct words arguments = {0};
     words_add(&arguments, "--job-name=htmsim");
     words_format(&arguments, "--chdir=%s/" SLURM_FOLDER, folder->path);
-    words_add(&arguments, "--output=%A_%a.log");
+    add_log_options(&arguments, folder);
     words_extend(&arguments, options->sbatch_options.items);
     words_format(&arguments, "--array=0-%zu%s", tasks - 1,
                  options->max_at_once ? pool_text(pool, "%%%zu", options->max_at_once) : "");

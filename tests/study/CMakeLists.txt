@@ -1,0 +1,15 @@
+htmsim_guest(study_subject SOURCES guests/subject.c OPTIONS -static LIBRARIES htmrt)
+
+add_library(study_test_support STATIC fixtures.c)
+target_link_libraries(study_test_support PUBLIC cli_test_support)
+
+foreach(name compare package page recovery slurm sweep)
+  htmsim_test(${name} LIBRARIES study_test_support)
+endforeach()
+foreach(name plan report)
+  htmsim_test(${name} ONLY_SANITIZED LIBRARIES study_test_support)
+endforeach()
+htmsim_test(estimate ONLY_SANITIZED LIBRARIES htmsim_study)
+target_compile_definitions(test_study_package PRIVATE CPACK="${CMAKE_CPACK_COMMAND}")
+target_compile_definitions(test_study_slurm PRIVATE SKIPPED=77)
+set_tests_properties(study.slurm PROPERTIES SKIP_RETURN_CODE 77)
