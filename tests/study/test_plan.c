@@ -46,6 +46,23 @@ TEST(machines_settings_and_variables_are_axes)
                         "l1d.ways=2 -- ./subject\nl1d.ways=4 -- ./subject\n");
 }
 
+TEST(a_value_with_a_comma_can_be_quoted)
+{
+    assert_string_equal(runs_of("[variables]\none = \"'a, b'\"\ntwo = \"c,d\", \"e\"\n"
+                                "[program p]\ncommand = ./subject {one} {two}\n",
+                                ""),
+                        "-- ./subject 'a, b' c,d\n-- ./subject 'a, b' e\n");
+}
+
+TEST(the_plans_of_the_manual_work)
+{
+    expect(0, "awk '/^```/ { file = /ini/ ? ++count \".ini\" : \"\"; next } file { print >file }' "
+              "'" SOURCE_DIR "/docs/studies.md' && mkdir vacation && cp subject vacation/vacation");
+    assert_prints(TOOL " sweep 1.ini --dry-run | wc -l", "72\n");
+    assert_prints(TOOL " sweep 2.ini --dry-run --define stamp=. | grep -c 'vacation .* -c16$'",
+                  "2\n");
+}
+
 TEST(threads_count_hardware_contexts)
 {
     assert_contains(runs_of("[sweep]\ncores = 3\nmachine.contexts_per_core = 2\n"
@@ -115,6 +132,8 @@ TEST(a_bad_plan_is_refused_with_its_line_before_anything_runs)
         {PROGRAM "[program q]\ncommand = ./subject {size}\n", "plan.ini:4: unknown placeholder"},
         {PROGRAM "[program q]\ncommand = ./subject 'a\n", "plan.ini:4: a quote is not closed"},
         {PROGRAM "[variant v]\nl1d.ways = 2\n", "plan.ini:3: the variant 'v' needs a design"},
+        {PROGRAM "; caf\xe9\narguments = caf\xe9\n", "plan.ini:4: this line is not UTF-8"},
+        {PROGRAM "[variables]\nn = \"1, 2\"\n", "plan.ini:4: this may be one value or a list"},
         {"[sweep]\ncores = 2\n", "plan.ini: the plan has no program"},
     };
     for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
@@ -142,6 +161,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         FRESH_TEST(every_combination_is_run_with_seeds_innermost),
         FRESH_TEST(machines_settings_and_variables_are_axes),
+        FRESH_TEST(a_value_with_a_comma_can_be_quoted),
+        FRESH_TEST(the_plans_of_the_manual_work),
         FRESH_TEST(threads_count_hardware_contexts),
         FRESH_TEST(a_variant_has_its_own_settings_and_arguments),
         FRESH_TEST(a_folder_of_programs_can_come_from_the_command_line),

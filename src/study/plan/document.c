@@ -6,6 +6,7 @@
 #include "config/spelling.h"
 #include "study/plan/placeholders.h"
 
+#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -236,12 +237,22 @@ static bool check_format(const char *text, struct error *error)
                      PLAN_FORMAT, text);
 }
 
+/* Which code page other bytes are in cannot be told, and they would reach the guest unchanged. */
+static bool check_encoding(const char *text, struct error *error)
+{
+    json_t *valid = json_string(text);
+    json_decref(valid);
+    return valid || error_set(error, STATUS_ERROR, "this line is not UTF-8; save the plan as that");
+}
+
 static bool read_line(void *context, const struct ini_entry *line, struct error *error)
 {
     struct reading *reading = context;
     struct pool *pool = reading->document->pool;
     if (++reading->entries > MAX_ENTRIES)
         return error_set(error, STATUS_ERROR, "a plan may have at most %d entries", MAX_ENTRIES);
+    if (!check_encoding(line->key ? line->value : line->section, error))
+        return false;
     if (!line->key)
         return read_heading(reading, line, error);
     if (reading->section == SECTION_SWEEP && names_match(line->key, "format"))

@@ -26,7 +26,12 @@ static bool read_variable(struct plan *plan, const struct entry *entry, bool is_
         return error_set(error, STATUS_ERROR, "%s is under both [variables] and [paths]",
                          entry->key);
     struct axis *axis = axes_add(&plan->axes, entry->key, NULL, entry->line);
-    if (!is_path && *entry->value && !entry->quoted)
+    bool has_comma = strchr(entry->value, ',');
+    if (!is_path && entry->quoted && has_comma && !strpbrk(entry->value, "'\""))
+        return error_set(error, STATUS_ERROR,
+                         "this may be one value or a list: drop the quotes for a list, or write "
+                         "one as \"'a, b'\"");
+    if (!is_path && *entry->value && (has_comma || !entry->quoted))
         return values_parse_axis(entry->value, axis, error);
     const char *value = entry->value;
     if (is_path && *value) {
