@@ -21,7 +21,7 @@ htmsim_layer(memory htmsim_config)
 htmsim_layer(htm htmsim_memory)
 htmsim_layer(x86 htmsim_base ${ZYDIS_LIBRARY})
 htmsim_layer(core htmsim_x86 htmsim_htm)
-htmsim_layer(linux htmsim_core PkgConfig::ELFUTILS)
+htmsim_layer(linux htmsim_core PkgConfig::ELFUTILS supc++) # for its demangler
 htmsim_layer(observe htmsim_config PkgConfig::JANSSON)
 htmsim_layer(sim htmsim_linux htmsim_observe)
 htmsim_layer(study htmsim_observe PkgConfig::XXHASH m)

@@ -180,6 +180,34 @@ bool output_file_write(struct output_file *file, const char *text, struct error 
     return deliver(file, text) || explain(file, error);
 }
 
+static bool start_stream(struct output_file *file)
+{
+    if (file->method == OUTPUT_REPLACE) {
+        int descriptor = open(file->path, O_WRONLY | O_CREAT | O_TRUNC | O_NOCTTY, file->mode);
+        if (descriptor >= 0)
+            fchmod(descriptor, file->mode); /* the umask is the guest's by now */
+        return plan_descriptor(file, OUTPUT_STREAM, descriptor);
+    }
+    if (file->method != OUTPUT_OVERWRITE)
+        return true;
+    file->method = OUTPUT_STREAM;
+    return ftruncate(file->descriptor, 0) == 0;
+}
+
+bool output_file_append(struct output_file *file, const char *text, struct error *error)
+{
+    return (start_stream(file) && deliver(file, text)) || explain(file, error);
+}
+
+bool output_files_clash(const struct output_file *a, const struct output_file *b)
+{
+    struct stat info;
+    if (a->method == OUTPUT_REPLACE && b->method == OUTPUT_REPLACE)
+        return strcmp(a->path, b->path) == 0;
+    return a->method == OUTPUT_OVERWRITE && b->method == OUTPUT_OVERWRITE &&
+           fstat(a->descriptor, &info) == 0 && is_open_as(&info, b->descriptor);
+}
+
 void output_file_close(struct output_file *file)
 {
     if (file->method == OUTPUT_OVERWRITE || file->method == OUTPUT_STREAM)

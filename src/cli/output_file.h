@@ -31,4 +31,10 @@ bool output_file_open(struct output_file *file, const char *name, struct error *
 /* Gives the file its whole content. */
 bool output_file_write(struct output_file *file, const char *text, struct error *error);
 
+/* Instead of that: gives the file its next part. The first one empties a regular file. */
+bool output_file_append(struct output_file *file, const char *text, struct error *error);
+
+/* Whether writing one would destroy the other. */
+bool output_files_clash(const struct output_file *a, const struct output_file *b);
+
 void output_file_close(struct output_file *file);

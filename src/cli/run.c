@@ -6,6 +6,9 @@
 #include "cli/installation.h"
 #include "cli/output_file.h"
 #include "cli/progress_line.h"
+#include "cli/trace_output.h"
+#include "config/text.h"
+#include "observe/profile/text.h"
 #include "observe/statistics_file.h"
 #include "observe/summary.h"
 #include "sim/simulation.h"
@@ -16,6 +19,8 @@ struct run_options {
     struct config_options config;
     struct guest_options guest;
     const char *statistics_path;
+    const char *profile_path;
+    struct trace_arguments trace;
     struct file_watcher *file_watcher;
     bool quiet;
 };
@@ -24,7 +29,8 @@ struct run {
     struct config config;
     struct guest guest;
     struct preload preload;
-    struct output_file statistics_file;
+    struct output_file statistics_file, profile_file;
+    struct trace_output trace;
     struct file_watcher *file_watcher;
     bool quiet;
 };
@@ -43,11 +49,14 @@ static void declare_options(struct run_options *options, struct option_parser *p
     const struct option_spec specs[] = {
         {"--stats", "FILE", .value = &options->statistics_path,
          .description = "Write the result as JSON."},
+        {"--profile", "FILE", .value = &options->profile_path,
+         .description = "Write why transactions abort, by source line, as text."},
         {"--quiet", .flag = &options->quiet, .description = "Print no summary and no progress."},
     };
     config_options_declare(&options->config, parser);
     guest_options_declare(&options->guest, parser);
     options_add(parser, specs, COUNT_OF(specs));
+    trace_arguments_declare(&options->trace, parser);
 }
 
 static void print_help(const struct option_parser *parser)
@@ -64,6 +73,24 @@ static void print_help(const struct option_parser *parser)
          "  125  an error in htmsim      127  the file was not found");
 }
 
+static bool open_outputs(struct run *run, const struct run_options *options, struct error *error)
+{
+    if ((options->statistics_path &&
+         !output_file_open(&run->statistics_file, options->statistics_path, error)) ||
+        (options->profile_path &&
+         !output_file_open(&run->profile_file, options->profile_path, error)) ||
+        !trace_output_open(&run->trace, &options->trace, error))
+        return false;
+    const struct output_file *files[] = {&run->statistics_file, &run->profile_file,
+                                         &run->trace.file};
+    for (size_t i = 0; i < COUNT_OF(files); i++)
+        if (output_files_clash(files[i], files[(i + 1) % COUNT_OF(files)]))
+            return error_set(error, STATUS_ERROR,
+                             "two of --stats, --profile and --trace name " QUOTED_PATH,
+                             files[i]->name);
+    return true;
+}
+
 /* Finds every mistake that can be found before the run starts. */
 static bool prepare(struct run *run, const struct run_options *options, char **operands,
                     struct error *error)
@@ -73,8 +100,7 @@ static bool prepare(struct run *run, const struct run_options *options, char **o
     return config_options_resolve(&options->config, &run->config, error) &&
            guest_resolve(&options->guest, operands, &run->guest, error) &&
            (!run->config.runtime.elide || installed_elider(&run->preload, error)) &&
-           (!options->statistics_path ||
-            output_file_open(&run->statistics_file, options->statistics_path, error));
+           open_outputs(run, options, error);
 }
 
 static bool simulate(const struct run *run, struct run_result *result, struct error *error)
@@ -88,6 +114,8 @@ static bool simulate(const struct run *run, struct run_result *result, struct er
         .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
         .hide_progress = progress_line_hide,
         .file_watcher = run->file_watcher,
+        .profile = run->profile_file.method != OUTPUT_NONE,
+        .trace = run->trace.options.sink ? &run->trace.options : NULL,
     };
     bool started = simulation_run(&request, result, error);
     progress_line_hide();
@@ -106,12 +134,19 @@ static bool report(struct run *run, const struct run_result *result, struct erro
         .explanation = result->explanation,
         .partial = endings[result->ending].partial,
         .statistics = &result->statistics,
+        .profile = result->profile,
         .host_seconds = result->host_seconds,
     };
-    /* The file comes first: if standard error is a closed pipe, printing may end the process. */
+    /* The files come first: if standard error is a closed pipe, printing may end the process. */
     char *text = statistics_file_text(&record);
     bool written = output_file_write(&run->statistics_file, text, error);
     free(text);
+    if (result->profile) {
+        text = profile_text(&record);
+        written &= output_file_write(&run->profile_file, text, error);
+        free(text);
+    }
+    written &= trace_output_finish(&run->trace, result->trace_full_at, error);
 
     if (result->explanation)
         fprintf(stderr, "htmsim: %s\n", result->explanation);
@@ -129,7 +164,10 @@ static bool execute(const struct run_options *options, char **operands, int *sta
               report(&run, &result, error);
     *status = result.exit_code;
     free(result.explanation);
+    json_decref(result.profile);
     output_file_close(&run.statistics_file);
+    output_file_close(&run.profile_file);
+    output_file_close(&run.trace.file);
     guest_destroy(&run.guest);
     preload_destroy(&run.preload);
     return ok;

@@ -5,6 +5,8 @@
 #include "config/config.h"
 #include "observe/statistics.h"
 
+#include <jansson.h>
+
 struct run_record {
     const char *version; /* of the simulator */
     const struct config *config;
@@ -15,5 +17,6 @@ struct run_record {
     const char *explanation; /* or NULL */
     bool partial;            /* the simulator stopped a program that was still running */
     const struct statistics *statistics;
+    json_t *profile; /* or NULL */
     double host_seconds;
 };

@@ -93,6 +93,8 @@ char *statistics_file_text(const struct run_record *record)
     put_program(put_object(root, "program"), record);
     json_object_set_new(root, "config", config_to_json(record->config));
     put_statistics(root, record->statistics);
+    if (record->profile)
+        json_object_set(root, "profile", record->profile);
     json_object_set_new(put_object(root, "host"), "seconds", json_real(record->host_seconds));
 
     char *json = json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6));

@@ -3,6 +3,7 @@
 #include "config/designs.h"
 #include "config/quantity.h"
 #include "observe/names.h"
+#include "observe/profile/text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -108,6 +109,8 @@ static void print_measurements(FILE *stream, const struct run_record *record)
     print_transactions(stream, statistics);
     print_shares(stream, "cycles of all cores", time_category_names, statistics->time,
                  TIME_CATEGORY_COUNT);
+    if (record->profile)
+        profile_print_top_finding(stream, record->profile);
 }
 
 void summary_print(FILE *stream, const struct run_record *record)

@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "linux/process.h"
 #include "sim/check.h"
+#include "sim/observation.h"
 #include "sim/region.h"
 
 #include <inttypes.h>
@@ -15,6 +16,7 @@ struct simulation {
     struct process *process;
     struct region region;
     struct check check;
+    struct observation observation;
     struct host_signals signals;
     struct os_timer end; /* at the cycle limit, or soon after a stop signal or a violation */
     bool stopping;
@@ -109,7 +111,22 @@ static void run_to_end(struct simulation *simulation, struct run_result *result)
     *result = (struct run_result){0};
     describe_ending(simulation, result);
     result->statistics = region_finish(&simulation->region);
+    observation_finish(&simulation->observation, result);
     result->host_seconds = host_seconds() - simulation->started;
+}
+
+static void program_loaded(void *listener, bool marks_region)
+{
+    struct simulation *simulation = listener;
+    observation_program_loaded(&simulation->observation);
+    region_program_loaded(&simulation->region, marks_region);
+}
+
+static enum x86_logging logging_for(const struct run_request *request)
+{
+    if (request->config->simulator.check)
+        return X86_LOG_EVERYTHING;
+    return request->profile ? X86_LOG_TRANSACTIONS : X86_LOG_NOTHING;
 }
 
 bool simulation_run(const struct run_request *request, struct run_result *result,
@@ -119,8 +136,8 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         return false;
     struct simulation simulation = {
         .request = request, .end.fire = halt, .started = host_seconds()};
-    simulation.multicore = multicore_create(
-        request->config, request->config->simulator.check ? X86_LOG_EVERYTHING : X86_LOG_NOTHING);
+    simulation.multicore = multicore_create(request->config, logging_for(request));
+    observation_init(&simulation.observation, request, simulation.multicore);
     check_init(&simulation.check, request->config, &simulation.multicore->observers,
                &simulation.signals);
     region_init(&simulation.region, simulation.multicore);
@@ -133,13 +150,14 @@ bool simulation_run(const struct run_request *request, struct run_result *result
         .envp = request->envp,
         .preload = request->preload,
         .stop_requested = &simulation.signals.stop_signal,
-        .program_loaded = region_program_loaded,
-        .listener = &simulation.region,
+        .program_loaded = program_loaded,
+        .listener = &simulation,
         .hide_progress = request->hide_progress,
         .file_watcher = request->file_watcher,
     };
     simulation.process = process_create(simulation.multicore, &options, error);
     simulation.check.process = simulation.process;
+    observation_set_process(&simulation.observation, simulation.process);
     if (simulation.process) {
         run_to_end(&simulation, result);
         process_destroy(simulation.process);
@@ -147,6 +165,7 @@ bool simulation_run(const struct run_request *request, struct run_result *result
 
     host_signals_restore();
     check_destroy(&simulation.check);
+    observation_destroy(&simulation.observation);
     region_destroy(&simulation.region);
     multicore_destroy(simulation.multicore);
     return simulation.process != NULL;

@@ -5,6 +5,7 @@
 #include "config/config.h"
 #include "linux/loader/preload.h"
 #include "observe/statistics.h"
+#include "observe/trace/tracer.h"
 
 struct progress {
     double host_seconds;
@@ -26,6 +27,8 @@ struct run_request {
     /* Called before the guest uses what may be the terminal, unless it is NULL. */
     void (*hide_progress)(void);
     struct file_watcher *file_watcher; /* or NULL */
+    bool profile;
+    const struct trace_options *trace; /* or NULL */
 };
 
 enum run_ending {
@@ -42,6 +45,8 @@ struct run_result {
     int exit_code;     /* what `htmsim run` exits with */
     char *explanation; /* why the run ended, for the user, or NULL; the caller frees it */
     struct statistics statistics;
+    json_t *profile;       /* if it was asked for; the caller frees it */
+    cycle_t trace_full_at; /* or CYCLE_NEVER */
     double host_seconds;
 };
 

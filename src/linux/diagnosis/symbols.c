@@ -4,13 +4,18 @@
 #include "linux/memory/guest.h"
 #include "linux/state.h"
 
+#include <ctype.h>
 #include <elfutils/libdwfl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+/* From the C++ ABI, whose header is not C. */
+char *__cxa_demangle(const char *name, char *buffer, size_t *length, int *status);
+
 struct symbols {
     struct process *process;
+    uint64_t code_changes;
     Dwfl *dwfl;
     bool can_unwind;
     /* The unwinding in progress. */
@@ -73,6 +78,7 @@ struct symbols *symbols_open(struct process *process)
     struct symbols *symbols = xcalloc(1, sizeof *symbols);
 
     symbols->process = process;
+    symbols->code_changes = process->memory.code_changes;
     symbols->dwfl = dwfl_begin(&file_callbacks);
     if (!symbols->dwfl)
         fatal("out of memory");
@@ -93,6 +99,16 @@ void symbols_close(struct symbols *symbols)
     free(symbols);
 }
 
+bool symbols_are_current(const struct symbols *symbols)
+{
+    return symbols->code_changes == symbols->process->memory.code_changes;
+}
+
+Dwfl *symbols_dwfl(const struct symbols *symbols)
+{
+    return symbols->dwfl;
+}
+
 struct location symbols_locate(struct symbols *symbols, uint64_t address)
 {
     Dwfl_Module *module = dwfl_addrmodule(symbols->dwfl, address);
@@ -105,9 +121,95 @@ struct location symbols_locate(struct symbols *symbols, uint64_t address)
         return (struct location){.offset = address};
     const char *name = dwfl_module_addrinfo(module, address, &offset, &symbol, NULL, NULL, NULL);
     if (name && (offset < symbol.st_size || offset == 0))
-        return (struct location){file, name, offset};
+        return (struct location){file, name, offset, symbol.st_size};
     dwfl_module_getelf(module, &bias);
-    return (struct location){file, NULL, address - bias};
+    return (struct location){.file = file, .offset = address - bias};
+}
+
+struct location symbols_locate_plainly(struct symbols *symbols, uint64_t address)
+{
+    struct location location = symbols_locate(symbols, address);
+    if (!location.symbol || location.symbol[0] != '_' || location.symbol[1] == 'Z')
+        return location;
+    Dwfl_Module *module = dwfl_addrmodule(symbols->dwfl, address);
+    for (int i = 1, count = dwfl_module_getsymtab(module); i < count; i++) {
+        GElf_Sym symbol;
+        GElf_Addr start;
+        const char *name = dwfl_module_getsym_info(module, i, &symbol, &start, NULL, NULL, NULL);
+        if (name && start == address - location.offset && symbol.st_size == location.size &&
+            isalpha(name[0]) &&
+            (location.symbol[0] == '_' || strlen(name) < strlen(location.symbol)))
+            location.symbol = name;
+    }
+    return location;
+}
+
+bool symbols_is_stub(struct symbols *symbols, uint64_t address)
+{
+    Dwfl_Module *module = dwfl_addrmodule(symbols->dwfl, address);
+    Dwarf_Addr bias;
+    Elf *elf = dwfl_module_getelf(module, &bias);
+    size_t names;
+    if (!elf || elf_getshdrstrndx(elf, &names) != 0)
+        return false;
+    for (Elf_Scn *section = NULL; (section = elf_nextscn(elf, section));) {
+        GElf_Shdr header;
+        if (gelf_getshdr(section, &header) && header.sh_flags & SHF_EXECINSTR &&
+            address - bias - header.sh_addr < header.sh_size)
+            return strncmp(elf_strptr(elf, names, header.sh_name) ?: "", ".plt", 4) == 0;
+    }
+    return false;
+}
+
+struct function_visitor {
+    void (*visit)(void *argument, const char *name, uint64_t address);
+    void *argument;
+};
+
+static int visit_functions(Dwfl_Module *module, UNUSED void **user, UNUSED const char *file,
+                           UNUSED Dwarf_Addr start, void *argument)
+{
+    const struct function_visitor *visitor = argument;
+    for (int i = 1, count = dwfl_module_getsymtab(module); i < count; i++) {
+        GElf_Sym symbol;
+        GElf_Addr address;
+        const char *name = dwfl_module_getsym_info(module, i, &symbol, &address, NULL, NULL, NULL);
+        if (name && GELF_ST_TYPE(symbol.st_info) == STT_FUNC && symbol.st_shndx != SHN_UNDEF)
+            visitor->visit(visitor->argument, name, address);
+    }
+    return DWARF_CB_OK;
+}
+
+void symbols_each_function(struct symbols *symbols,
+                           void (*visit)(void *argument, const char *name, uint64_t address),
+                           void *argument)
+{
+    dwfl_getmodules(symbols->dwfl, visit_functions, &(struct function_visitor){visit, argument}, 0);
+}
+
+char *symbols_source_name(const char *symbol)
+{
+    size_t length = *symbol ? 1 + strcspn(symbol + 1, "@.") : 0;
+    char *bare = xasprintf("%.*s", (int)length, symbol);
+    /* Without the prefix it would take a variable called "i" for the type "int". */
+    char *demangled = strncmp(bare, "_Z", 2) == 0 ? __cxa_demangle(bare, NULL, NULL, NULL) : NULL;
+    if (!demangled)
+        return bare;
+    free(bare);
+    return demangled;
+}
+
+const char *symbols_name_mapping(const struct symbols *symbols, uint64_t address)
+{
+    const struct area *area = areas_find(&symbols->process->memory.areas, address);
+    return area && area->protection ? area->name ?: "" : NULL;
+}
+
+const char *symbols_name_system_call(const struct symbols *symbols, uint64_t number)
+{
+    const struct syscall_entry *entry =
+        number < SYSCALL_LIMIT ? symbols->process->syscalls.entries[number] : NULL;
+    return entry ? entry->name : NULL;
 }
 
 char *symbols_name_code(struct symbols *symbols, uint64_t address)

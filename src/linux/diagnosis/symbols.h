@@ -6,6 +6,7 @@
 
 #include "x86/registers.h"
 
+struct Dwfl;
 struct process;
 struct symbols;
 
@@ -14,6 +15,7 @@ struct location {
     const char *file;   /* without its directory, or NULL if the address is in no ELF file */
     const char *symbol; /* or NULL if none covers the address */
     uint64_t offset;    /* from the symbol, or else the address within the file */
+    uint64_t size;      /* of the symbol */
 };
 
 struct stack_frame {
@@ -24,7 +26,35 @@ struct stack_frame {
 struct symbols *symbols_open(struct process *process);
 void symbols_close(struct symbols *symbols);
 
+/* False once the guest has mapped or unmapped a file's code. */
+bool symbols_are_current(const struct symbols *symbols);
+
+/* For the other files of this folder. */
+struct Dwfl *symbols_dwfl(const struct symbols *symbols);
+
 struct location symbols_locate(struct symbols *symbols, uint64_t address);
+
+/* The same, but of several names for one thing it gives the one that programs use, such as "printf"
+ * and not "_IO_printf". */
+struct location symbols_locate_plainly(struct symbols *symbols, uint64_t address);
+
+/* Whether the address is in a procedure linkage table. */
+bool symbols_is_stub(struct symbols *symbols, uint64_t address);
+
+void symbols_each_function(struct symbols *symbols,
+                           void (*visit)(void *argument, const char *name, uint64_t address),
+                           void *argument);
+
+/* A symbol as the source spells it: demangled, and with no version and no suffix such as ".cold".
+ * The caller frees it. */
+char *symbols_source_name(const char *symbol);
+
+/* What is mapped at an address: a path, "[stack]", "[heap]", "" if it has no name, or NULL if
+ * nothing is. */
+const char *symbols_name_mapping(const struct symbols *symbols, uint64_t address);
+
+/* NULL for a call that the simulator does not know. */
+const char *symbols_name_system_call(const struct symbols *symbols, uint64_t number);
 
 /* As much as is known, as in "main (bank.c:12)" and "0x4040 (accounts+0x10)". The caller frees it.
  */

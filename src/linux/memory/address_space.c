@@ -33,6 +33,7 @@ static void release_host_mappings(struct address_space *space, struct area_span 
     for (struct area *area = span.first; area < span.last; area++) {
         if (area->host) {
             munmap(area->host, area_length(area));
+            space->code_changes += (area->protection & PROT_EXEC) != 0;
             space->file_bytes -= area_length(area);
         }
     }
@@ -97,6 +98,7 @@ int address_space_map(struct address_space *space, struct area area, int host_fd
         if (result < 0)
             return result;
         space->file_bytes += area_length(&area);
+        space->code_changes += (area.protection & PROT_EXEC) != 0;
         area.name = host_fd_name(host_fd, path);
     }
     if (area.name)
@@ -131,6 +133,7 @@ int address_space_protect(struct address_space *space, uint64_t start, uint64_t 
     for (struct area *area = span.first; area < span.last; area++) {
         if (area->protection == protection)
             continue;
+        space->code_changes += area->host && (area->protection ^ protection) & PROT_EXEC;
         area->protection = protection;
         os_protect_pages(space->multicore, area->start, area_length(area), area_page_rights(area));
     }

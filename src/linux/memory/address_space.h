@@ -26,6 +26,7 @@ struct address_space {
     uint64_t heap_start, heap_end; /* the end is the program break, to the byte */
     uint64_t file_bytes;           /* of the host's addresses in use */
     uint64_t faults;
+    uint64_t code_changes;    /* how often an executable part of a file has come or gone */
     bool populates_new_areas; /* after mlockall(MCL_FUTURE) */
     char **names;
     size_t name_count, name_capacity;

@@ -1,0 +1,135 @@
+#include "sim/inspection/inspection.h"
+
+#include "base/alloc.h"
+#include "linux/diagnosis/source_lines.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+static struct inspection *inspection_of(struct inspector *inspector)
+{
+    return CONTAINER_OF(inspector, struct inspection, inspector);
+}
+
+/* ---- Data ---- */
+
+static struct datum mapping_at(struct names *names, uint64_t address, const char *mapping)
+{
+    const char *module = symbols_locate(names->symbols, address).file;
+    char *text = !mapping                          ? xstrdup("unmapped memory")
+                 : module                          ? xasprintf("unnamed data of %s", module)
+                 : strcmp(mapping, "[stack]") == 0 ? xstrdup("the main stack")
+                 : strcmp(mapping, "[heap]") == 0  ? xstrdup("the heap")
+                 : *mapping ? xasprintf("the mapping of %s", basename(mapping))
+                            : xstrdup("anonymous memory");
+    struct object object = {mapping ? OBJECT_MAPPING : OBJECT_UNMAPPED, is_library_file(module),
+                            .text = names_keep(names, text)};
+    return (struct datum){names_keep_object(names, object), .address = address};
+}
+
+static struct datum datum_at(struct inspector *inspector, uint64_t address)
+{
+    struct inspection *inspection = inspection_of(inspector);
+    struct datum datum;
+    if (names_variable(&inspection->names, address, &datum))
+        return datum;
+    const char *mapping = symbols_name_mapping(inspection->names.symbols, address);
+    const struct block_record *block = blocks_find(&inspection->allocations.blocks, address);
+    if (mapping && block)
+        return (struct datum){block->object, address, block->start, block->size};
+    return mapping_at(&inspection->names, address, mapping);
+}
+
+static const char *name_datum(struct inspector *inspector, const struct datum *datum)
+{
+    struct names *names = &inspection_of(inspector)->names;
+    const struct object *object = datum->object;
+    uint64_t offset = datum->address - datum->start;
+    if (object->kind == OBJECT_ALLOCATION)
+        return names_keep(names,
+                          xasprintf("byte %" PRIu64 " of the %" PRIu64 "-byte block at 0x%" PRIx64,
+                                    offset, datum->size, datum->start));
+    if (object->kind != OBJECT_VARIABLE)
+        return names_keep(names, xasprintf("0x%" PRIx64 " in %s", datum->address, object->text));
+    char *member = source_member_at(names_symbols(names), datum->start, offset);
+    char *text = member || !offset ? xasprintf("%s%s", object->text, member ?: "")
+                                   : xasprintf("%s+0x%" PRIx64, object->text, offset);
+    free(member);
+    return names_keep(names, text);
+}
+
+static line_t line_at(struct inspector *inspector, uint64_t address)
+{
+    return inspect_line(inspection_of(inspector)->multicore, address);
+}
+
+/* ---- Code ---- */
+
+static struct code *code_at(struct inspector *inspector, uint64_t address)
+{
+    return &names_code(&inspection_of(inspector)->names, address)->code;
+}
+
+static const char *name_system_call(struct inspector *inspector, uint64_t number)
+{
+    struct names *names = &inspection_of(inspector)->names;
+    return symbols_name_system_call(names_symbols(names), number)
+               ?: names_keep(names, xasprintf("number %" PRIu64, number));
+}
+
+static uint64_t rip(struct inspector *inspector, unsigned context)
+{
+    return inspect_registers(inspection_of(inspector)->multicore, context)->rip;
+}
+
+static const char *name_instruction(struct inspector *inspector, unsigned context)
+{
+    const struct multicore *multicore = inspection_of(inspector)->multicore;
+    uint8_t bytes[ZYDIS_MAX_INSTRUCTION_LENGTH];
+    size_t length = 0;
+    for (const uint8_t *byte;
+         length < sizeof bytes &&
+         (byte = inspect_bytes(multicore, context, rip(inspector, context) + length));)
+        bytes[length++] = *byte;
+    ZydisDecodedInstruction instruction;
+    bool valid = ZYAN_SUCCESS(ZydisDecoderDecodeInstruction(&multicore->code.decoder.zydis, NULL,
+                                                            bytes, length, &instruction));
+    return ZydisMnemonicGetString(valid ? instruction.mnemonic : ZYDIS_MNEMONIC_INVALID);
+}
+
+static void walk(struct inspector *inspector, unsigned context, frame_visitor *visit,
+                 void *argument)
+{
+    struct inspection *inspection = inspection_of(inspector);
+    stack_walk(&inspection->names, inspection->multicore, context, visit, argument);
+}
+
+static bool is_live(struct inspector *inspector, unsigned context, const struct call_frame *frame)
+{
+    return stack_frame_is_live(inspection_of(inspector)->multicore, context, frame);
+}
+
+void inspection_init(struct inspection *inspection, struct multicore *multicore,
+                     bool watch_allocations)
+{
+    *inspection = (struct inspection){
+        .inspector = {code_at, datum_at, name_datum, line_at, name_system_call, rip,
+                      name_instruction, walk, is_live},
+        .multicore = multicore,
+    };
+    names_init(&inspection->names);
+    if (watch_allocations)
+        allocations_watch(&inspection->allocations, multicore, &inspection->names);
+}
+
+void inspection_destroy(struct inspection *inspection)
+{
+    allocations_destroy(&inspection->allocations);
+    names_destroy(&inspection->names);
+}
+
+void inspection_program_loaded(struct inspection *inspection)
+{
+    blocks_destroy(&inspection->allocations.blocks);
+}

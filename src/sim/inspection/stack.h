@@ -1,0 +1,14 @@
+/* Walks a guest thread's stack with the rules that `struct names` keeps. */
+#pragma once
+
+#include "core/inspect.h"
+#include "sim/inspection/names.h"
+
+/* An aligned word as the context sees it, or 0 if there is none. */
+uint64_t peek_word(const struct multicore *multicore, unsigned context, uint64_t address);
+
+void stack_walk(struct names *names, const struct multicore *multicore, unsigned context,
+                frame_visitor *visit, void *argument);
+
+bool stack_frame_is_live(const struct multicore *multicore, unsigned context,
+                         const struct call_frame *frame);
