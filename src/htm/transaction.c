@@ -165,7 +165,10 @@ static void abort_attempt(struct transaction *transaction, struct abort_report r
                           uint64_t status, bool by_software)
 {
     cycle_t now = engine_now(transaction);
-    bool held_probes = transaction->taking_lock;
+    if (transaction->taking_lock) { /* the cache may be in the middle of another probe */
+        transaction->owes_answers = true;
+        event_move(transaction->htm->events, &transaction->alarm, now);
+    }
     status |= implied_status(transaction, report.cause);
     report.latency = transaction->htm->config->htm.abort_cycles;
     report.code = (uint8_t)(status >> STATUS_CODE_SHIFT);
@@ -183,8 +186,6 @@ static void abort_attempt(struct transaction *transaction, struct abort_report r
         clear_footprint(transaction);
     }
     transaction->client->aborted(transaction->client, status);
-    if (held_probes)
-        l1_resume_probes(transaction->cache);
 }
 
 void abort_with(struct transaction *transaction, struct abort_report report, uint64_t status)
@@ -252,6 +253,10 @@ void transaction_abort_explicitly(struct transaction *transaction, uint8_t code)
 static void sound_alarm(struct event *event)
 {
     struct transaction *transaction = CONTAINER_OF(event, struct transaction, alarm);
+    if (transaction->owes_answers) {
+        transaction->owes_answers = false;
+        l1_resume_probes(transaction->cache);
+    }
     if (transaction->taking_lock)
         lock_write_advance(transaction);
     else

@@ -86,6 +86,7 @@ struct transaction {
 
     struct lock_write lock;
     bool taking_lock;
+    bool owes_answers; /* to the probes that it held back before it aborted */
     struct abort_report lock_reason;
 
     struct {

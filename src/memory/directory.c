@@ -55,13 +55,13 @@ static size_t choose_victim(const struct directory *directory, line_t line)
     return best;
 }
 
-static void enqueue(struct directory_entry *entry, const struct message *request)
+static void enqueue(struct directory_entry *entry, const struct message *request, bool at_front)
 {
     struct message *copy = message_copy(request);
     struct message *last = entry->last_waiting ? entry->last_waiting : copy;
     copy->next = last->next;
     last->next = copy;
-    entry->last_waiting = copy;
+    entry->last_waiting = at_front ? last : copy;
 }
 
 static struct message *dequeue(struct directory_entry *entry)
@@ -80,17 +80,15 @@ static bool apply(struct directory *directory, struct directory_entry *entry,
                                 message);
 }
 
-/* Returns the way that the line now has, or a blocked way that it must wait for. */
-static size_t allocate_way(struct directory *directory, line_t line)
+/* Gives the way to the line, unless it has to be blocked for a recall first. */
+static void take_way(struct directory *directory, size_t way, line_t line)
 {
-    size_t way = choose_victim(directory, line);
     struct directory_entry *entry = entry_at(directory, way);
-    if (entry->state != DIRECTORY_ABSENT && !is_blocked(entry))
+    if (entry->state != DIRECTORY_ABSENT)
         directory_transition(directory, entry, DIRECTORY_REPLACE,
                              &(struct message){.line = directory->tags[way].address_plus_one - 1});
     if (entry->state == DIRECTORY_ABSENT)
         directory->tags[way].address_plus_one = line + 1;
-    return way;
 }
 
 static void handle_request(struct directory *directory, const struct message *request)
@@ -100,12 +98,18 @@ static void handle_request(struct directory *directory, const struct message *re
         apply(directory, &(struct directory_entry){.state = DIRECTORY_ABSENT}, request);
         return;
     }
-    if (way == NO_WAY)
-        way = allocate_way(directory, request->line);
+    /* A request that starts a recall must be the first to get the way, or it could starve. */
+    bool has_chosen_victim = false;
+    if (way == NO_WAY) {
+        way = choose_victim(directory, request->line);
+        has_chosen_victim = !is_blocked(entry_at(directory, way));
+        if (has_chosen_victim)
+            take_way(directory, way, request->line);
+    }
 
     struct directory_entry *entry = entry_at(directory, way);
     if (is_blocked(entry)) {
-        enqueue(entry, request);
+        enqueue(entry, request, has_chosen_victim);
         return;
     }
     directory->tags[way].last_use = directory->fabric->events->now;

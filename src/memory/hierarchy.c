@@ -10,6 +10,7 @@ static struct l1_shape data_cache_shape(const struct config *config)
         .first = config_l1d(config),
         .second = config->private_l2,
         .keep_speculative_lines = config->htm.keep_written_lines,
+        .shared = config->machine.contexts_per_core > 1,
     };
     if (config->htm.design & HTM_DESIGN_HYBRID) {
         shape.buffer = (struct cache_config){.size = config->hybrid.buffer_size,
@@ -35,7 +36,7 @@ void hierarchy_init(struct hierarchy *hierarchy, const struct config *config,
     fabric_init(&hierarchy->fabric, config, events, counters, observers);
     directory_init(&hierarchy->directory, config, &hierarchy->fabric);
     struct l1_shape for_data = data_cache_shape(config);
-    struct l1_shape for_code = {.first = config->l1i};
+    struct l1_shape for_code = {.first = config->l1i, .shared = for_data.shared};
     for (unsigned number = 0; number < cache_count; number++)
         l1_init(&hierarchy->caches[number], number,
                 number == data_cache_of(core_of(number)) ? &for_data : &for_code,

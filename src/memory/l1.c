@@ -148,6 +148,13 @@ static struct l1_line *move_into(struct l1_cache *cache, const struct l1_array *
     return way;
 }
 
+static cycle_t wait_for_room(struct l1_cache *cache)
+{
+    if (cache->shared && !cache->room_due.posted)
+        event_post(cache->fabric->events, &cache->room_due, cache->fabric->events->now + 1);
+    return CYCLE_NEVER;
+}
+
 cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request)
 {
     static const enum l1_event misses[] = {
@@ -158,21 +165,23 @@ cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request)
     uint64_t *counters = cache->fabric->counters->value;
     struct l1_line *line = l1_find(cache, request->address);
     bool comes_near = must_come_near(cache, request, line);
-    if (is_busy(cache, request->address, line) ||
-        (comes_near && !l1_inner_has_room(cache, request->address)))
+    if (is_busy(cache, request->address, line))
         return CYCLE_NEVER;
+    if (comes_near && !l1_inner_has_room(cache, request->address))
+        return wait_for_room(cache);
     const struct l1_array *array = array_for(cache, request, line);
     if (array)
         line = move_into(cache, array, request->address, line);
     if (!line)
-        return CYCLE_NEVER;
+        return wait_for_room(cache);
     if (comes_near)
         l1_inner_admit(cache, line);
 
-    l1_use(line, cache->fabric->events->now);
     if (l1_permits(line, request->access == ACCESS_WRITE)) {
+        cycle_t delay = comes_near ? cache->far_latency : 0;
         counters[COUNTER_PRIVATE_L2_HITS] += comes_near;
-        return comes_near ? cache->far_latency : 0;
+        l1_use(line, cache->fabric->events->now + delay);
+        return delay;
     }
     counters[request->access == ACCESS_FETCH ? COUNTER_L1I_MISSES : COUNTER_L1D_MISSES]++;
     l1_transition(cache, line, misses[request->access],
@@ -205,6 +214,7 @@ void l1_init(struct l1_cache *cache, unsigned number, const struct l1_shape *sha
         .latency = shape->first.latency,
         .keeps_originals = has_second || shape->buffer_keeps_originals,
         .keep_speculative_lines = shape->keep_speculative_lines,
+        .shared = shape->shared,
         .tags = xcalloc(line_count, sizeof *cache->tags),
         .lines = xcalloc(line_count, sizeof *cache->lines),
     };

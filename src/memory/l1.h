@@ -77,6 +77,7 @@ struct l1_shape {
     struct cache_config first, second, buffer; /* a size of 0 is none */
     bool buffer_keeps_originals;               /* of the lines that a transaction writes */
     bool keep_speculative_lines;
+    bool shared; /* by several contexts */
 };
 
 struct l1_array {
@@ -97,6 +98,8 @@ struct l1_cache {
     bool keeps_originals;
     bool acts_on_put_acks; /* set by a guard or client that may, while the core is running */
     bool keep_speculative_lines;
+    bool shared;
+
     line_t *tags; /* a dense copy of each way's address, or NO_LINE if it is invalid */
     struct l1_line *lines;
     struct l1_line **near; /* the ways of `inner` */
@@ -112,6 +115,7 @@ struct l1_cache {
     line_t held; /* see l1_hold */
     struct message *held_probe;
     struct event hold_ends;
+    struct event room_due; /* a request has found no way that it may replace yet */
 };
 
 extern const struct protocol l1_protocol;
@@ -222,5 +226,5 @@ void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration);
 static inline cycle_t l1_next_disturbance(const struct l1_cache *cache)
 {
     return min_u64(cache->inbound ? cache->inbound->event.time : CYCLE_NEVER,
-                   event_due(&cache->hold_ends));
+                   min_u64(event_due(&cache->hold_ends), event_due(&cache->room_due)));
 }

@@ -121,6 +121,7 @@ static void wake_client(const struct step *step)
 static void finish_miss(const struct step *step)
 {
     step->cache->misses_in_flight--;
+    l1_use(step->line, step->cache->fabric->events->now);
     tell_directory(step, MESSAGE_UNBLOCK, false);
     wake_client(step);
 }

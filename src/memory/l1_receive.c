@@ -181,8 +181,18 @@ void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration)
     event_move(events, &cache->hold_ends, end);
 }
 
+static void look_for_room_again(struct event *event)
+{
+    struct l1_cache *cache = CONTAINER_OF(event, struct l1_cache, room_due);
+    cache->client->retry(cache->client);
+    if (cache->guard && cache->guard->attentive)
+        cache->guard->settled(cache->guard);
+}
+
 void l1_connect(struct l1_cache *cache)
 {
+    cache->room_due =
+        (struct event){.fire = look_for_room_again, .rank = RANK_CACHE + cache->number};
     cache->endpoint = (struct endpoint){receive, expect};
     cache->held = NO_LINE;
     cache->hold_ends = (struct event){.fire = end_hold, .rank = RANK_CACHE + cache->number};

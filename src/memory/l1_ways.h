@@ -15,6 +15,9 @@ static inline uint64_t l1_worth(const struct l1_cache *cache, const struct l1_ar
     const uint64_t tier = UINT64_C(1) << 61;
     if (!l1_is_stable(line) || (line->address == cache->held && array->ways > 1))
         return UINT64_MAX;
+    /* Otherwise two contexts could forever evict each other's lines before using them. */
+    if (cache->shared && !line->lease && line->last_use >= cache->fabric->events->now)
+        return UINT64_MAX;
     return (line->lease ? *line->lease : line->last_use) + 2 * tier * line->spared +
            tier * (line->speculative && cache->keep_speculative_lines);
 }

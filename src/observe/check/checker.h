@@ -36,7 +36,7 @@ struct checker {
     struct checked_context *contexts;
     unsigned context_count, core_count;
     struct shadow shadow;
-    struct word_set aborted; /* stores, for naming one that is seen */
+    struct word_set aborted; /* stores, to name one that is seen; `value_read` is the right value */
 
     struct open_section *sections, *spare_sections;
     uint64_t sections_opened;

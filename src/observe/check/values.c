@@ -37,7 +37,8 @@ __attribute__((cold)) static void explain_load(struct checker *checker,
     uint64_t address = first_address(access->address, access->mask);
     const struct word_use *store =
         find_store(&checker->aborted, access->address, access->before, wrong);
-    if (store)
+    /* A commit since the abort would have covered the store up. */
+    if (store && store->value_read == shadow_word(&checker->shadow, access->address)->value)
         checker_find(checker, FINDING_ABORTED_SEEN, address, access->origin, store->writer);
     for (unsigned i = 0; i < checker->context_count; i++) {
         store = find_store(&checker->contexts[i].attempt, access->address, access->before, wrong);
@@ -191,7 +192,10 @@ void values_abort(struct checker *checker, struct checked_context *context)
 {
     context->speculating = false;
     FOR_EACH_USE(use, &context->attempt)
-    if (use->written)
-        word_set_merge(&checker->aborted, use);
+    {
+        const struct shadow_word *word = shadow_word(&checker->shadow, use->address);
+        if (use->written && word)
+            word_set_merge(&checker->aborted, use)->value_read = word->value;
+    }
     word_set_clear(&context->attempt);
 }

@@ -1,0 +1,39 @@
+#include "support/command.h"
+#include "support/test.h"
+
+#define TESTER BUILD_DIR "/tests/tester/tester"
+
+TEST(every_combination_is_clean_and_every_row_is_reached)
+{
+    struct command run = shell("'" TESTER "' 4e6");
+    assert_status(&run, 0);
+    assert_contains(run.out, "combinations left out: 0 of");
+    assert_contains(run.out, "rows not reached: 0\n");
+    command_free(&run);
+}
+
+TEST(the_sanitizers_find_nothing)
+{
+    struct command run = shell("'" TESTER "-sanitized' 3e5 5000");
+    assert_status(&run, 0);
+    command_free(&run);
+}
+
+TEST(a_seed_repeats)
+{
+    struct command run =
+        shell("run() { '" TESTER "' 1e4 $1 cit+please; }; run 7 >a && run 7 >b && run 70 >c &&"
+              " cmp a b && ! cmp a c");
+    assert_status(&run, 0);
+    command_free(&run);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(every_combination_is_clean_and_every_row_is_reached),
+        cmocka_unit_test(the_sanitizers_find_nothing),
+        cmocka_unit_test(a_seed_repeats),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

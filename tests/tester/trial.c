@@ -1,0 +1,137 @@
+#include "trial.h"
+
+#include "base/alloc.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define WATCHDOG_CYCLES 3000000
+
+/* ---- The caches' clients. They take no lease, and never run ahead. ---- */
+
+static void wake_core(struct l1_client *client)
+{
+    const struct cache_client *own = CONTAINER_OF(client, struct cache_client, client);
+    const struct config *config = &own->trial->config;
+    for (unsigned i = own->core; i < config_contexts(config); i += config->machine.cores)
+        agent_wake(&own->trial->agents[i], 0);
+}
+
+static void expect(struct l1_client *client UNUSED, cycle_t time UNUSED)
+{
+}
+
+/* ---- Failures ---- */
+
+static char *name_code(struct namer *namer UNUSED, uint64_t position)
+{
+    return xasprintf("step %" PRIu64 " of its job", position);
+}
+
+static char *name_data(struct namer *namer UNUSED, uint64_t address)
+{
+    return xasprintf("%#" PRIx64, address);
+}
+
+/* Jobs have none of the races that the checker only warns of. */
+static void found(struct check_listener *listener, const struct finding *finding)
+{
+    struct trial *trial = CONTAINER_OF(listener, struct trial, listener);
+    if (!trial->failure)
+        trial->failure = finding_describe(finding, &(struct namer){name_code, name_data});
+}
+
+static char *describe_deadlock(const struct trial *trial)
+{
+    char *text = xasprintf("no job has finished since cycle %" PRIu64, trial->last_progress);
+    for (unsigned i = 0; i < config_contexts(&trial->config); i++) {
+        const struct agent *agent = &trial->agents[i];
+        const struct operation *operation = &agent->script.operations[agent->position];
+        if (agent->position == agent->script.count)
+            continue;
+        char *longer = xasprintf("%s\n  thread %u %s at operation %d on %#" PRIx64 ", in state %d",
+                                 text, i + 1, agent->waiting ? "waits" : "runs", operation->kind,
+                                 operation->address, agent->transaction.state);
+        free(text);
+        text = longer;
+    }
+    return text;
+}
+
+static char *check_counters(const struct trial *trial)
+{
+    for (unsigned line = 0; line < trial->data_lines; line++) {
+        const uint64_t *words = (void *)physical_bytes(&trial->physical, data_address(line, 0));
+        for (unsigned word = 0; word <= WORD_ATOMIC; word++)
+            if (words[word] != trial->increments[line][word])
+                return xasprintf(
+                    "the word at %#" PRIx64 " is %" PRIu64 " after %" PRIu64 " increments",
+                    data_address(line, word), words[word], trial->increments[line][word]);
+    }
+    return NULL;
+}
+
+/* ---- A trial ---- */
+
+static void build(struct trial *trial)
+{
+    const struct config *config = &trial->config;
+    trial->listener.found = found;
+    trial->checker =
+        checker_create(config->machine.cores, config_contexts(config), &trial->listener);
+    observers_add(&trial->observers, &trial->checker->observer);
+    physical_init(&trial->physical, PAGE_BYTES);
+    physical_allocate(&trial->physical, NULL);
+    hierarchy_init(&trial->hierarchy, config, &trial->events, &trial->counters, &trial->observers);
+    htm_init(&trial->htm, config, &trial->hierarchy, &trial->physical);
+
+    trial->clients = xcalloc(trial->hierarchy.cache_count, sizeof *trial->clients);
+    for (unsigned i = 0; i < trial->hierarchy.cache_count; i++) {
+        trial->clients[i] = (struct cache_client){{NULL, wake_core, expect}, trial, core_of(i)};
+        trial->hierarchy.caches[i].client = &trial->clients[i].client;
+    }
+    trial->running = config_contexts(config);
+    trial->agents = xcalloc(trial->running, sizeof *trial->agents);
+    for (unsigned i = 0; i < trial->running; i++)
+        agent_init(&trial->agents[i], trial, i);
+}
+
+static void add_coverage(struct protocol_coverage *total, const struct protocol_coverage *part)
+{
+    for (unsigned state = 0; state < PROTOCOL_MAX_STATES; state++)
+        for (unsigned event = 0; event < PROTOCOL_MAX_EVENTS; event++)
+            total->hits[state][event] += part->hits[state][event];
+}
+
+static void dismantle(struct trial *trial, struct tally *tally)
+{
+    add_coverage(&tally->l1, &trial->hierarchy.l1_coverage);
+    add_coverage(&tally->directory, &trial->hierarchy.directory.coverage);
+    for (unsigned i = 0; i < config_contexts(&trial->config); i++) {
+        tally->operations += trial->agents[i].operations;
+        transaction_destroy(&trial->agents[i].transaction);
+    }
+    free(trial->agents);
+    free(trial->clients);
+    htm_destroy(&trial->htm);
+    hierarchy_destroy(&trial->hierarchy);
+    physical_destroy(&trial->physical);
+    checker_destroy(trial->checker);
+}
+
+char *trial_run(unsigned designs, uint64_t seed, uint64_t operations, struct tally *tally)
+{
+    struct trial trial = {.config = random_machine(designs, seed)};
+    trial.data_lines = 2 + random_below(&(struct random){seed}, MAX_DATA_LINES - 1);
+    trial.reads_per_write = 1 + random_below(&(struct random){~seed}, 4);
+    trial.quota = operations / config_contexts(&trial.config) + 1;
+    build(&trial);
+
+    bool stuck = false;
+    while (!trial.failure && !stuck && event_queue_step(&trial.events))
+        stuck = trial.events.now > trial.last_progress + WATCHDOG_CYCLES;
+    if (!trial.failure)
+        trial.failure = stuck || trial.running ? describe_deadlock(&trial) : check_counters(&trial);
+    dismantle(&trial, tally);
+    return trial.failure;
+}
