@@ -18,6 +18,12 @@ struct open_section {
     struct map followed;   /* the numbers of the open sections that it must come after */
 };
 
+/* Threads take and wait for inner locks in the middle of their sections, which orders nothing. */
+static bool is_lock(const struct checker *checker, const struct word_use *use)
+{
+    return map_find(&checker->locks, use->address);
+}
+
 struct open_section *sections_of_thread(const struct checker *checker, uint16_t thread)
 {
     struct open_section *section = checker->sections;
@@ -42,7 +48,7 @@ void sections_open(struct checker *checker, struct checked_context *context, uin
         map_insert(&checker->locks, section->lock);
     /* After a commit on overflow, the section has begun already. */
     FOR_EACH_USE(use, &context->attempt)
-    if (use->address != section->lock)
+    if (!is_lock(checker, use))
         word_set_merge(&section->own, use);
     word_set_clear(&context->attempt);
 }
@@ -112,6 +118,8 @@ static void put_all_after(struct open_section *section, const struct word_set *s
 static void note_access_in(struct checker *checker, struct open_section *own,
                            const struct word_use *use)
 {
+    if (is_lock(checker, use))
+        return;
     const struct word_use *later = word_set_conflict(&own->after, use);
     if (later)
         find_conflict(checker, later->foreign ? FINDING_OTHER_LOCK : FINDING_INTERLEAVED, use,
@@ -153,7 +161,7 @@ static bool subscribes_elsewhere(const struct checker *checker, const struct wor
     if (!lock || word_set_find(attempt, lock))
         return false;
     FOR_EACH_USE(use, attempt)
-    if (map_find(&checker->locks, use->address))
+    if (is_lock(checker, use))
         return true;
     return false;
 }
