@@ -27,14 +27,14 @@ DEMO_FOLDER    = $(BUILD_DIR)/demo
 BUILD_PACKAGES  := build-essential cmake pkg-config libzydis-dev libzycore-dev libdw-dev \
                    libelf-dev libjansson-dev libinih-dev libxxhash-dev gnuplot-nox
 DEB_PACKAGES    := dpkg-dev file
-TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils python3 $(DEB_PACKAGES) man-db \
+TEST_PACKAGES   := libcmocka-dev binutils sqlite3 xz-utils zstd python3 $(DEB_PACKAGES) man-db \
                    chromium poppler-utils slurmctld slurmd slurm-client munge
 BENCH_PACKAGES  := valgrind
 FORMAT_PACKAGES := clang-format
 LINT_PACKAGES   := $(FORMAT_PACKAGES) clang-tidy shellcheck libcmocka-dev
 
 SOURCE_FOLDERS := src runtime workloads tests bench
-C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' | sort)
+C_FILES         = $(shell find $(SOURCE_FOLDERS) -name '*.[ch]' -o -name '*.cpp' | sort)
 SHELL_SCRIPTS   = $(shell grep -rlE '^.!.*[/ ](ba)?sh$$' .ci scripts packaging $(SOURCE_FOLDERS))
 
 # CMake's build runs its own jobs, so it must not take itself for a part of this make.
@@ -91,7 +91,7 @@ lint:
 	echo "Checking the shell scripts"
 	shellcheck $(SHELL_SCRIPTS)
 	echo "Running clang-tidy"
-	printf '%s\n' $(filter %.c,$(C_FILES)) | xargs -P $(JOBS) -n 4 \
+	printf '%s\n' $(filter %.c %.cpp,$(C_FILES)) | xargs -P $(JOBS) -n 4 \
 	    clang-tidy -p "$(BUILD_DIR)" --quiet --extra-arg=-fno-caret-diagnostics
 
 format:

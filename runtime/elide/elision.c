@@ -9,7 +9,8 @@
 #define ABORT_NEEDS_LOCK 0xf2
 
 enum {
-    MAX_DEFERRED_WAKES = 4
+    MAX_DEFERRED_WAKES = 4,
+    TOKEN_OVERDUE_CYCLES = 1000000,
 };
 
 enum manner {
@@ -34,10 +35,35 @@ static _Thread_local struct {
     struct wake wakes[MAX_DEFERRED_WAKES];
 } section;
 
-/* There is one token for all locks, and a thread that waited for it could deadlock. */
+/* ---- The token of lazy-irr ----
+ *
+ * There is one for all locks, and no transaction commits while it is held. Its holder may be
+ * waiting for a section on another lock, so such a section must always be able to take that lock
+ * instead. */
+
 static struct {
-    _Alignas(LINE_SIZE) _Atomic uint64_t taken;
+    _Alignas(LINE_SIZE) _Atomic uint64_t taken_at; /* a time stamp, or 0 */
 } token;
+
+static bool try_for_token(void)
+{
+    uint64_t never = 0;
+    return atomic_compare_exchange_strong(&token.taken_at, &never, __rdtsc());
+}
+
+/* An attempt would most likely stall at its commit until the next interrupt. */
+static bool token_is_overdue(void)
+{
+    uint64_t taken_at = htmrt_design_has(HTM_DESIGN_LAZY_IRR) ? token.taken_at : 0;
+    return taken_at && __rdtsc() > taken_at + TOKEN_OVERDUE_CYCLES;
+}
+
+/* Not even an interrupt ends the stall of a transaction that can be suspended. */
+static bool commit_could_stall_for_ever(void)
+{
+    return htmrt_design_has(HTM_DESIGN_LAZY_IRR) && htmrt_design_has(HTM_DESIGN_SUSPENDED) &&
+           token.taken_at;
+}
 
 /* ---- Attempts ---- */
 
@@ -67,6 +93,8 @@ static enum outcome make_attempts(struct side_lock *lock, enum use use, bool wai
     struct history history = {0};
     unsigned inner_locks_held = 0;
     for (;;) {
+        if (token_is_overdue())
+            return EXHAUSTED;
         if (waits ? !exclusion_spin_for_transactions(lock, use) : exclusion_is_held(lock, use))
             return KEPT_OUT;
         uint64_t status = attempt(lock, use);
@@ -103,7 +131,7 @@ static int begin_irrevocable(struct side_lock *lock, enum use use, const struct 
     int error = exclusion_take(lock, parts, patience);
     if (error)
         return error;
-    if (concurrent && htmrt_design_has(HTM_DESIGN_LAZY_IRR) && !htmrt_word_try(&token.taken)) {
+    if (concurrent && htmrt_design_has(HTM_DESIGN_LAZY_IRR) && !try_for_token()) {
         lock->fallback.word = 1;
         parts |= PART_WORD;
     }
@@ -195,6 +223,8 @@ void elision_enter(struct side_lock *lock)
 
 static void commit(void)
 {
+    if (commit_could_stall_for_ever())
+        _xabort(HTM_ABORT_LOCK_HELD);
     _xend();
     section.manner = OUTSIDE;
     htmrt_close_attempts(&section.lock->fallback);
@@ -218,7 +248,7 @@ static unsigned end_section(void)
     if (manner == OVERFLOWABLE)
         htmrt_close_attempts(&section.lock->fallback);
     if (manner == WITH_TOKEN)
-        atomic_store_explicit(&token.taken, 0, memory_order_release);
+        atomic_store_explicit(&token.taken_at, 0, memory_order_release);
     return ending == HTM_END_LOCKED ? PART_WORD : 0;
 }
 
