@@ -2,6 +2,8 @@
 
 #include "parameters.h"
 
+#include <htmrt/marks.h>
+
 #include <stdint.h>
 
 enum {
@@ -34,7 +36,9 @@ static void touch(struct htm_heap heap)
 void htmrt_prefault(void)
 {
     struct htm_heap (*free_part)(void) = hook.function;
+    HTM_MARK(HTM_MARK_TOUCH_BEGIN, 0);
     touch(htmrt_own_heap);
     if (free_part)
         touch(free_part());
+    HTM_MARK(HTM_MARK_WAIT_END, 0);
 }

@@ -15,7 +15,7 @@ htmsim_plant(faults src/htm/guard.c
   [[flags |= verdict == VERDICT_REFUSE ? CLAIM_NACK : 0;]]
   [[if (verdict == VERDICT_REFUSE && planted("nack-forgotten"))
         verdict = VERDICT_YIELD;
-    if (holder->state == TRANSACTION_IRREVOCABLE && holder->taking_lock &&
+    if (holder->state == TRANSACTION_IRREVOCABLE && holder->taking_lock && !conflict->local &&
         planted("answer-before-lock"))
         verdict = VERDICT_YIELD;
     flags |= verdict == VERDICT_REFUSE ? CLAIM_NACK : 0;]])

@@ -253,7 +253,7 @@ static void finish_job(struct agent *agent)
         if (operation->kind == OP_ADD || operation->kind == OP_STORE_SUCCESSOR)
             trial->increments[offset / LINE_BYTES][offset % LINE_BYTES / sizeof(uint64_t)]++;
     }
-    trial->last_progress = now(agent);
+    trial->events_without_progress = 0;
 }
 
 static void take_turn(struct event *event)

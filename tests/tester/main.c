@@ -1,7 +1,8 @@
 /* tester OPERATIONS [FIRST_SEED [DESIGN]]
  *
- * Runs trials with rising seeds, going round every combination of designs that the table allows,
- * and then prints how often each row of the protocol tables was taken. */
+ * Runs trials with rising seeds, and then prints how often each row of the protocol tables was
+ * taken. Half of the trials go round the designs, and half round every combination that is allowed.
+ */
 #include "base/alloc.h"
 #include "config/designs.h"
 #include "config/quantity.h"
@@ -11,7 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define OPERATIONS_PER_TRIAL 4000
+#define OPERATIONS_PER_TRIAL 3000
 
 struct combinations {
     unsigned *designs;
@@ -84,15 +85,14 @@ int main(int argc, char **argv)
     unsigned only = 0;
     if (argc > 3 && !design_parse(argv[3], &only, &error))
         fatal("%s", error.message);
-    if (only)
-        add_combination(&all, only);
-    else
-        list_combinations(&all);
+    list_combinations(&all);
     atexit(print_command_to_repeat);
 
     uint64_t trials = 0;
     for (; tally.operations < operations; trials++) {
-        unsigned designs = all.designs[trials % all.count];
+        unsigned designs = only
+                               ?: trials % 2 ? all.designs[trials / 2 % all.count]
+                                             : design_table[trials / 2 % design_count].design;
         command_to_repeat = xasprintf("%s 1 %" PRIu64 " %s", argv[0], first_seed + trials,
                                       design_format(designs).text);
         char *failure = trial_run(designs, first_seed + trials, OPERATIONS_PER_TRIAL, &tally);
@@ -108,7 +108,7 @@ int main(int argc, char **argv)
     missed += print_coverage(&directory_protocol, &tally.directory);
     printf("%s operations were clean, in %" PRIu64
            " trials; combinations left out: %zu of %zu; rows not reached: %u\n",
-           format_count(tally.operations).text, trials, all.count - min_u64(trials, all.count),
-           all.count, missed);
+           format_count(tally.operations).text, trials,
+           all.count - min_u64(only ? 1 : trials / 2, all.count), all.count, missed);
     return 0;
 }

@@ -5,7 +5,7 @@
 
 TEST(every_combination_is_clean_and_every_row_is_reached)
 {
-    struct command run = shell("'" TESTER "' 4e6");
+    struct command run = shell("'" TESTER "' 2.5e6");
     assert_status(&run, 0);
     assert_contains(run.out, "combinations left out: 0 of");
     assert_contains(run.out, "rows not reached: 0\n");

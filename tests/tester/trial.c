@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define WATCHDOG_CYCLES 3000000
+#define WATCHDOG_EVENTS 2000000
 
 /* ---- The caches' clients. They take no lease, and never run ahead. ---- */
 
@@ -43,7 +43,7 @@ static void found(struct check_listener *listener, const struct finding *finding
 
 static char *describe_deadlock(const struct trial *trial)
 {
-    char *text = xasprintf("no job has finished since cycle %" PRIu64, trial->last_progress);
+    char *text = xasprintf("jobs have stopped finishing, by cycle %" PRIu64, trial->events.now);
     for (unsigned i = 0; i < config_contexts(&trial->config); i++) {
         const struct agent *agent = &trial->agents[i];
         const struct operation *operation = &agent->script.operations[agent->position];
@@ -129,7 +129,7 @@ char *trial_run(unsigned designs, uint64_t seed, uint64_t operations, struct tal
 
     bool stuck = false;
     while (!trial.failure && !stuck && event_queue_step(&trial.events))
-        stuck = trial.events.now > trial.last_progress + WATCHDOG_CYCLES;
+        stuck = ++trial.events_without_progress > WATCHDOG_EVENTS;
     if (!trial.failure)
         trial.failure = stuck || trial.running ? describe_deadlock(&trial) : check_counters(&trial);
     dismantle(&trial, tally);

@@ -93,7 +93,7 @@ struct trial {
     unsigned reads_per_write;
     uint64_t quota; /* of operations for each agent */
     unsigned running;
-    cycle_t last_progress;
+    uint64_t events_without_progress;
     uint64_t increments[MAX_DATA_LINES][WORD_COUNT];
     char *failure;
 };
