@@ -86,10 +86,10 @@ struct set_sizes {
 
 struct abort_report {
     enum abort_cause cause;
+    uint8_t code; /* of `xabort` */
     cycle_t latency;
     line_t line;              /* of a conflict, or the one that had to leave a cache; or NO_LINE */
     struct attempt_id killer; /* of a conflict. Its context is NO_CONTEXT for the kernel */
-    uint8_t code;             /* of `xabort` */
     struct set_sizes sets;
 };
 

@@ -12,9 +12,14 @@ void context_report(const struct context *context, struct report report)
 static void report_records(const struct context *context, const struct access_record *records,
                            size_t count)
 {
-    context_report(context, (struct report){.kind = REPORT_ACCESSES,
-                                            .cycle = context->cpu.clock,
-                                            .accesses = {records, count}});
+    struct report
+        report; /* it comes at every stop, and clearing it would take as long as the rest */
+    report.kind = REPORT_ACCESSES;
+    report.context = context->number;
+    report.cycle = context->cpu.clock;
+    report.accesses.records = records;
+    report.accesses.count = count;
+    observers_notify(&context->multicore->observers, &report);
 }
 
 /* An instruction that raised an exception has logged an access that it did not make. */

@@ -65,7 +65,7 @@ static void compact(struct access_log *log, struct inspector *inspector)
 
 static struct logged_access logged(const struct access_record *record)
 {
-    return (struct logged_access){record->address, record->rip, record->size, record->flags};
+    return (struct logged_access){record->address, .description = record->description};
 }
 
 void history_add(struct history *history, struct inspector *inspector,

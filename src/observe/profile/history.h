@@ -9,11 +9,17 @@
 #define RECENT_MISSES 8
 #define MAX_TOUCHES   16
 
+/* The first half of a struct access_record. */
 struct logged_access {
     uint64_t address;
-    uint64_t rip : 48;
-    uint64_t size : 8;
-    uint64_t flags : 8;
+    union {
+        struct {
+            uint64_t rip : 48;
+            uint64_t size : 8;
+            uint64_t flags : 8;
+        };
+        uint64_t description;
+    };
 };
 
 struct access_log {
