@@ -14,7 +14,9 @@ void *find_in_cxx_library(const char *name);
 #define FOUND_ONCE(type, lookup)                                                                   \
     ({                                                                                             \
         static void *_Atomic found;                                                                \
-        (type)(found ?: (found = (lookup)));                                                       \
+        if (!found)                                                                                \
+            found = (lookup);                                                                      \
+        (type) atomic_load(&found);                                                                \
     })
 
 /* libc's own version of a function that this library defines. */

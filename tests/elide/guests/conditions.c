@@ -77,7 +77,7 @@ static void *meet(void *unused)
     if (++total == 4) {
         OK(pthread_cond_broadcast(mapped));
         OK(pthread_cond_destroy(mapped));
-        OK(munmap(mapped, sizeof *mapped));
+        OK(munmap(mapped, sizeof(pthread_cond_t)));
     }
     while (total < 4)
         OK(pthread_cond_wait(mapped, &mutex));
@@ -87,7 +87,7 @@ static void *meet(void *unused)
 
 static void broadcast_and_destroy(void)
 {
-    mapped = fresh_pages(sizeof *mapped);
+    mapped = fresh_pages(sizeof(pthread_cond_t));
     OK(pthread_cond_init(mapped, NULL));
     on_four_threads(meet);
 }

@@ -14,11 +14,18 @@ long *array;
 int destroyed;
 
 /* Too large for the caches that `malloc` counts as in use. */
-struct Problem {
-    long code;
-    char padding[2000];
-    SAFE explicit Problem(long number) : code(number)
+class Problem
+{
+    long words[250];
+
+  public:
+    SAFE explicit Problem(long number)
     {
+        words[0] = number;
+    }
+    long code() const
+    {
+        return words[0];
     }
     SAFE ~Problem()
     {
@@ -97,7 +104,7 @@ static void play(bool prints)
         throw_out();
     } catch (const Problem &problem) {
         if (prints)
-            std::printf("caught %ld\n", problem.code);
+            std::printf("caught %ld\n", problem.code());
     }
     try {
         throw_standard_exception();
