@@ -28,6 +28,9 @@ static void withdraw(void *unused __attribute__((unused)))
 __attribute__((constructor(102))) static void open_census(void)
 {
     census.has_key = htmrt_parameters.simulated && pthread_key_create(&census.key, withdraw) == 0;
+    /* So that the first thread to enrol does not pay for paging this code in. */
+    if (census.has_key)
+        pthread_setspecific(census.key, NULL);
 }
 
 void htmrt_spin_enrol(void)

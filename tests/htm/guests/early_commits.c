@@ -2,9 +2,6 @@
  * to 100,000, and a bystander that has subscribed to its lock runs throughout. */
 #include "timeline.h"
 
-#include <sched.h>
-#include <unistd.h>
-
 enum {
     EARLY = 20000,
     MIDDLE = 50000,
@@ -103,7 +100,7 @@ static void page_fault(void)
 
 static void calling(void)
 {
-    CIT(lock, ending, data.value = 1; at(MIDDLE); expect_equal(sched_yield(), 0));
+    CIT(lock, ending, data.value = 1; at(MIDDLE); make_system_call());
 }
 
 static void system_call(void)

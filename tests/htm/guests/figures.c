@@ -3,7 +3,6 @@
 #include "timeline.h"
 
 #include <htmrt/heap.h>
-#include <sched.h>
 
 static struct span t0, t1, t2, t3, t4;
 static struct line bait, shared;
@@ -125,7 +124,7 @@ static void a_cit_aborts_only_what_it_conflicts_with(void)
 {
     play_together(contended, spoil_first_attempt, from_30_for_40, read_before_t1_writes);
     expect_span(t2, 30 * KILO, 70 * KILO);
-    expect_span(t3, 50 * KILO, 160 * KILO);
+    expect_span(t3, 120 * KILO, 160 * KILO); /* as the next CIT */
 }
 
 static void write_after_t1_has(void)
@@ -258,7 +257,7 @@ static void use_own_allocator(void)
 
 static void make_a_system_call(void)
 {
-    SECTION(t0, shared.value++; sched_yield());
+    SECTION(t0, shared.value++; make_system_call());
     expect_equal(shared.value, 1);
 }
 

@@ -230,7 +230,7 @@ static void go_astray(uint64_t way, volatile uint64_t zero)
     else if (way == 2)
         ((void (*)(void))zero)();
     else if (way == 3)
-        sched_yield();
+        make_system_call();
     while (!zero) {
     }
 }
@@ -254,7 +254,6 @@ static void compare_both(void)
 
 static void stale_data_does_no_harm(void)
 {
-    sched_yield();
     play_together(update_both, compare_both);
     expect_equal(seen.value, 0);
 }

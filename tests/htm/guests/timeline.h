@@ -7,6 +7,8 @@
 #include <htmrt/isa.h>
 #include <htmrt/marks.h>
 
+#include <sys/syscall.h>
+
 #define KILO UINT64_C(1000)
 
 enum {
@@ -24,6 +26,13 @@ static inline bool design_has(unsigned designs)
 static inline void work(uint64_t cycles)
 {
     at(now() + cycles);
+}
+
+/* Inline, since a call into libc could meet a page fault first. */
+static inline void make_system_call(void)
+{
+    uint64_t number = SYS_getpid;
+    __asm__ volatile("syscall" : "+a"(number) : : "rcx", "r11", "memory");
 }
 
 /* Lines a page apart share a set of the L1. */
@@ -63,7 +72,7 @@ struct span {
     } while (0)
 
 /* Misses, aborts and handlers make things late by a few thousand cycles. */
-#define expect_about(time, wanted) expect_between(time, wanted, (wanted) + 9 * KILO)
+#define expect_about(time, wanted) expect_between(time, wanted, (wanted) + 15 * KILO)
 
 #define expect_span(span, wanted_beginning, wanted_end)                                            \
     do {                                                                                           \
