@@ -15,6 +15,10 @@ endfunction()
 htmrt_library(htmrt
   src/backoff.c src/fallback_lock.c src/fatal.c src/handler.c src/heap.c src/killer.c
   src/parameters.c src/prefault.c src/region.c src/section.c src/spin.c src/undo_log.c)
+target_sources(htmrt PRIVATE
+  src/objects/attempt.c src/objects/blocks.c src/objects/exclusive.c src/objects/garbage.c
+  src/objects/gate.c src/objects/lifetime.c src/objects/log.c src/objects/open.c
+  src/objects/settings.c src/objects/software.c src/objects/thread.c src/objects/transact.c)
 set_target_properties(htmrt PROPERTIES C_VISIBILITY_PRESET hidden)
 target_include_directories(htmrt PUBLIC include)
 # Lazy binding runs `xsavec`, which would abort each transaction that makes a first call.

@@ -4,7 +4,7 @@ set(workload_folder libexec/htmsim/workloads)
 add_compile_options(-O2)
 
 add_library(workload_common STATIC
-  common/memory.c common/options.c common/team.c common/tree.c common/verdict.c)
+  common/memory.c common/options.c common/sync.c common/team.c common/tree.c common/verdict.c)
 target_include_directories(workload_common PUBLIC .)
 target_link_libraries(workload_common PUBLIC htmrt)
 
@@ -31,6 +31,10 @@ endfunction()
 
 htmsim_workload(array-max "One section that reads more than the cache holds"
   array-max.c)
+htmsim_workload(graph-update "Transactions on a few nodes of a graph, against one coarse lock"
+  graph-update.c)
+htmsim_workload(hash-table "A chained hash table, whose transactions open each node they pass"
+  hash-table.c)
 htmsim_workload(kmeans "K-means clustering, with short transactions on a few hot totals"
   kmeans.c)
 htmsim_workload(ledger "Transfers in a ledger that can outgrow memory"
@@ -45,6 +49,8 @@ htmsim_workload(reservations "A ticket office that allocates inside coarse trans
   reservations.c)
 htmsim_workload(set "Lookups and updates in a search tree, with few conflicts"
   set.c)
+htmsim_workload(vector-reduction "Additions to a vector, which show a transaction's fixed costs"
+  vector-reduction/main.c vector-reduction/costs.c)
 
 file(GENERATE OUTPUT ${PROJECT_BINARY_DIR}/${workload_folder}/index.tsv CONTENT "${index}")
 install(FILES ${PROJECT_BINARY_DIR}/${workload_folder}/index.tsv DESTINATION ${workload_folder})

@@ -36,3 +36,6 @@ static inline bool htmrt_design_has(unsigned designs)
 
 /* Asks again for what depends on the design, which may change where the measured region begins. */
 void htmrt_refresh_parameters(void);
+
+/* The same for the object library's settings. */
+void htmrt_objects_learn(void);

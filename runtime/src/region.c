@@ -17,10 +17,15 @@ __attribute__((section(".note.htmrt"), aligned(4), used)) static const struct {
     .owner = HTM_NOTE_OWNER,
 };
 
+/* It is there only if the program uses the object library. */
+#pragma weak htmrt_objects_learn
+
 void htm_roi_begin(void)
 {
     HTM_MARK(HTM_MARK_REGION_BEGIN, 0);
     htmrt_refresh_parameters();
+    if (htmrt_objects_learn)
+        htmrt_objects_learn();
     if (&htmrt_elider)
         htmrt_elider.refresh_parameters();
 }

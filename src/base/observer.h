@@ -62,6 +62,7 @@ enum report_kind {
     REPORT_ACCESSES,            /* made in timed code since the context's last report */
     REPORT_MISS,                /* an access has to ask for its line */
     REPORT_PERMISSION,          /* a private cache gains or loses one; `context` is the cache */
+    REPORT_OBJECT,              /* a step of a transaction on objects, in timed code */
     REPORT_OVERWRITTEN,         /* memory has changed without an access being reported */
     REPORT_TRAP,                /* the context enters the kernel next, or aborts instead */
     REPORT_STALL,               /* a conflict starts to hold up an attempt */
@@ -98,6 +99,24 @@ struct section_report {
     bool concurrent; /* transactions may run beside it */
 };
 
+/* The marks of the same names in <htmrt/marks.h> say what each means. */
+enum object_step {
+    OBJECT_IN_PLACE,
+    OBJECT_OPENED,
+    OBJECT_FREED,
+    OBJECTS_COMMITTING,
+    OBJECTS_ENDED,
+};
+
+struct object_report {
+    enum object_step step;
+    uint64_t rip;
+    uint64_t address;  /* of the object, or of the status word of an attempt that is committing */
+    uint64_t contents; /* what the transaction is given */
+    uint64_t version;  /* what that is a copy of, or the same */
+    uint64_t size;
+};
+
 struct report {
     enum report_kind kind;
     unsigned context;
@@ -113,11 +132,12 @@ struct report {
         struct {
             bool overflowed; /* the section goes on, under its lock */
             struct set_sizes sets;
-        };                             /* REPORT_COMMIT */
-        struct abort_report abort;     /* also REPORT_STALL and REPORT_TAKING_LOCK */
-        struct section_report section; /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
-        enum abort_cause cause;        /* REPORT_EARLY_COMMIT */
-        cycle_t duration;              /* REPORT_LOCK_HOLDER_FAULTED */
+        }; /* REPORT_COMMIT */
+        struct abort_report abort;
+        const struct object_report *object; /* also REPORT_STALL and REPORT_TAKING_LOCK */
+        struct section_report section;      /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
+        enum abort_cause cause;             /* REPORT_EARLY_COMMIT */
+        cycle_t duration;                   /* REPORT_LOCK_HOLDER_FAULTED */
         struct {
             const struct access_record *records;
             size_t count;

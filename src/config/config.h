@@ -118,6 +118,15 @@ struct config {
         uint64_t l1d_size;
     } hybrid;
     struct {
+        uint64_t hardware_attempts;
+        bool tell_overflow;
+        uint64_t software_attempts;
+        unsigned manager; /* enum htm_objects_manager */
+        uint64_t patience;
+        uint64_t hardware_backoff, software_backoff, hybrid_backoff;
+        bool reclaim;
+    } objects;
+    struct {
         uint64_t max_attempts;
         bool count_lock_aborts;
         uint64_t backoff_cycles;

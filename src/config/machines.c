@@ -55,6 +55,7 @@ const struct machine_preset machine_presets[] = {
                     "network.topology = ring\n"
                     "network.stops = 20\n"
                     "network.flit_size = 64\n"
+                    "htm.commit_cycles = 4\n" /* one access of the transactional buffer */
                     "os.page_faults = false\n"
                     "region.warm_caches = true\n",
     },

@@ -1,5 +1,7 @@
 #include "config/settings.h"
 
+#include <htmrt/objects.h>
+
 #define KIB (UINT64_C(1) << 10)
 #define MIB (KIB << 10)
 #define GIB (MIB << 10)
@@ -17,6 +19,7 @@
 #define CIT_TABLE     "CIT, tables 1 and 2"
 #define PLEASE_TEXT   "PleaseTM"
 #define HYBRID_TABLE  "Hybrid TM, table 2"
+#define HYBRID_TEXT   "Hybrid TM"
 #define INTEL_MAY     "Intel: may abort"
 #define ESTIMATE      "estimate"
 
@@ -40,6 +43,8 @@ static const char *const full_queue_actions[] = {
     [QUEUE_FULL_COMMIT] = "commit", [QUEUE_FULL_PLEAD] = "plead", NULL};
 static const char *const zero_page_uses[] = {
     [ZERO_PAGE_OFF] = "off", [ZERO_PAGE_READS] = "reads", [ZERO_PAGE_UPDATES] = "updates", NULL};
+static const char *const managers[] = {
+    [HTM_OBJECTS_POLITE] = "polite", [HTM_OBJECTS_AGGRESSIVE] = "aggressive", NULL};
 static const char *const policies[] = {
 #define POLICY(name, function) name,
 #include "config/policies.def"
@@ -157,6 +162,24 @@ const struct setting setting_table[] = {
     {COUNT(hybrid.buffer_latency, 1, 64), "4", HYBRID_TABLE, "Cycles for a hit."},
     {SIZE(hybrid.l1d_size, 0, 16 * MIB), "0", NULL,
      "Takes the place of l1d.size when there is a buffer, to pay for it. 0 changes nothing."},
+
+    {COUNT(objects.hardware_attempts, 0, 1000000), "3", HYBRID_TEXT,
+     "Attempts that a transaction on objects makes in hardware before it turns to software."},
+    {SWITCH(objects.tell_overflow), "false", HYBRID_TEXT,
+     "Conflicts do not count as such attempts, and an overflow turns to software at once."},
+    {COUNT(objects.software_attempts, 0, 1000000), "256", ESTIMATE,
+     "Attempts that it makes in software before it runs alone, in the exclusive mode."},
+    {CHOICE(objects.manager, managers), "polite", HYBRID_TEXT,
+     "On meeting a software transaction, an attempt aborts itself, or aborts the other."},
+    {COUNT(objects.patience, 0, 1000000), "64", ESTIMATE,
+     "How often a polite transaction aborts itself before it turns aggressive."},
+    {COUNT(objects.hardware_backoff, 0, 30), "14", HYBRID_TEXT,
+     "With hardware transactions alone, a backoff is at most 2 to this power cycles."},
+    {COUNT(objects.software_backoff, 0, 30), "8", HYBRID_TEXT,
+     "The same, with software transactions alone."},
+    {COUNT(objects.hybrid_backoff, 0, 30), "10", HYBRID_TEXT, "The same, with both."},
+    {SWITCH(objects.reclaim), "true", NULL,
+     "Free the memory of old versions, locators and objects. The paper's allocator never does."},
 
     {COUNT(runtime.max_attempts, 0, 1000000), "6", PFTOUCH_CODE,
      "Speculative attempts that libhtmrt makes at a section before its design's next step."},

@@ -71,6 +71,8 @@ static uint8_t *access_line(struct context *context, uint64_t address, const str
         permit_line(context, address, bytes, way,
                     use == USE_WRITE || (way && page_is_writable(page) &&
                                          transaction_may_store_unseen(transaction, way)));
+    else if (way && use & USE_SPECULATIVE) /* a permit, its own or a sibling's, would bypass it */
+        l1_end_lease(context->data_cache, way);
     return bytes + address % LINE_BYTES;
 }
 

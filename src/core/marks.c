@@ -2,6 +2,7 @@
 #include "core/context.h"
 
 #include <htmrt/marks.h>
+#include <htmrt/objects.h>
 
 static void cross_region_edge(struct os_timer *timer, bool begin)
 {
@@ -36,8 +37,26 @@ static bool mark_region(struct context *context, void (*cross)(struct os_timer *
     return false;
 }
 
-static uint64_t answer(const struct multicore *multicore, uint64_t query, uint64_t unknown)
+static uint64_t objects_setting(const struct config *config, uint64_t which, uint64_t unknown)
 {
+    const uint64_t values[] = {
+        [HTM_OBJECTS_MODE] = unknown, /* the program's own choice */
+        [HTM_OBJECTS_HARDWARE_ATTEMPTS] = config->objects.hardware_attempts,
+        [HTM_OBJECTS_TELL_OVERFLOW] = config->objects.tell_overflow,
+        [HTM_OBJECTS_SOFTWARE_ATTEMPTS] = config->objects.software_attempts,
+        [HTM_OBJECTS_MANAGER] = config->objects.manager,
+        [HTM_OBJECTS_PATIENCE] = config->objects.patience,
+        [HTM_OBJECTS_HARDWARE_BACKOFF] = config->objects.hardware_backoff,
+        [HTM_OBJECTS_SOFTWARE_BACKOFF] = config->objects.software_backoff,
+        [HTM_OBJECTS_HYBRID_BACKOFF] = config->objects.hybrid_backoff,
+        [HTM_OBJECTS_RECLAIM] = config->objects.reclaim,
+    };
+    return which < COUNT_OF(values) ? values[which] : unknown;
+}
+
+static uint64_t answer(const struct context *context, uint64_t query, uint64_t unknown)
+{
+    const struct multicore *multicore = context->multicore;
     const struct config *config = multicore->config;
     switch (query) {
     case HTM_QUERY_SIMULATED:
@@ -58,8 +77,10 @@ static uint64_t answer(const struct multicore *multicore, uint64_t query, uint64
         return config->runtime.count_lock_aborts;
     case HTM_QUERY_IN_REGION:
         return multicore->between_region_marks;
+    case HTM_QUERY_INSTRUCTIONS:
+        return context->cpu.instructions;
     default:
-        return unknown;
+        return objects_setting(config, query - HTM_QUERY_OBJECTS, unknown);
     }
 }
 
@@ -96,6 +117,25 @@ static void mark_phase(struct context *context, unsigned code)
         section_set_phase(transaction, PHASE_NON_TRANSACTIONAL, time);
 }
 
+static void mark_object(const struct context *context, unsigned code)
+{
+    _Static_assert(HTM_MARK_OBJECTS_ENDED - HTM_MARK_OBJECT_IN_PLACE == OBJECTS_ENDED,
+                   "the steps are in the order of the marks");
+    const struct multicore *multicore = context->multicore;
+    const uint64_t *gpr = context->cpu.registers.gpr;
+    if (!multicore->timed || !observers_want(&multicore->observers, REPORT_OBJECT))
+        return;
+    struct object_report object = {.step = code - HTM_MARK_OBJECT_IN_PLACE,
+                                   .rip = context->cpu.registers.rip,
+                                   .address = gpr[RDI],
+                                   .contents = gpr[RSI],
+                                   .version = gpr[RDX],
+                                   .size = gpr[RCX]};
+    context_report(
+        context,
+        (struct report){.kind = REPORT_OBJECT, .cycle = context->cpu.clock, .object = &object});
+}
+
 bool execute_mark(struct context *context)
 {
     uint64_t *gpr = context->cpu.registers.gpr;
@@ -106,7 +146,9 @@ bool execute_mark(struct context *context)
     if (code == HTM_MARK_DECLARE_LOCK && outside)
         return declare_lock(context, gpr[RDI]);
     if (code == HTM_MARK_QUERY)
-        gpr[RAX] = answer(context->multicore, gpr[RDI], gpr[RAX]);
+        gpr[RAX] = answer(context, gpr[RDI], gpr[RAX]);
+    else if (code >= HTM_MARK_OBJECT_IN_PLACE && code <= HTM_MARK_OBJECTS_ENDED)
+        mark_object(context, code);
     else if (outside)
         mark_phase(context, code);
     return context_retire_plainly(context);

@@ -34,11 +34,29 @@ static void describe_sizes(const struct size_option *sizes)
     }
 }
 
+/* The word at `position` of a list, up to the next bar; or NULL. */
+static const char *word_at(const char *words, unsigned position)
+{
+    for (; words && position > 0; position--)
+        words = strchr(words, '|') ? strchr(words, '|') + 1 : NULL;
+    return words;
+}
+
+static void describe_choices(const struct choice_option *choices)
+{
+    for (const struct choice_option *choice = choices; choice->name; choice++) {
+        const char *word = word_at(choice->words, *choice->value);
+        printf("  --%s %s\n%*s%s (default %.*s)\n", choice->name, choice->words, HELP_COLUMN, "",
+               choice->meaning, (int)strcspn(word, "|"), word);
+    }
+}
+
 static void print_help(const char *summary, const struct size_option *sizes,
-                       const struct size_option *shared)
+                       const struct choice_option *choices, const struct size_option *shared)
 {
     printf("Usage: %s [OPTION...]\n%s.\n\n", program_invocation_short_name, summary);
     describe_sizes(sizes);
+    describe_choices(choices);
     putchar('\n');
     describe_sizes(shared);
     printf("  --scale FACTOR        multiplies --%s, as in 0.1 or 20\n"
@@ -60,6 +78,15 @@ static const struct size_option *find_size(const struct size_option *sizes, cons
     for (const struct size_option *size = sizes; size->name; size++)
         if (is_option(argument, size->name))
             return size;
+    return NULL;
+}
+
+static const struct choice_option *find_choice(const struct choice_option *choices,
+                                               const char *argument)
+{
+    for (const struct choice_option *choice = choices; choice->name; choice++)
+        if (is_option(argument, choice->name))
+            return choice;
     return NULL;
 }
 
@@ -85,6 +112,15 @@ static void assign_size(const struct size_option *size, const char *text)
     *size->value = value;
 }
 
+static void assign_choice(const struct choice_option *choice, const char *text)
+{
+    const char *word;
+    for (*choice->value = 0; (word = word_at(choice->words, *choice->value)); ++*choice->value)
+        if (strcspn(word, "|") == strlen(text) && strncmp(word, text, strlen(text)) == 0)
+            return;
+    errx(EXIT_CANNOT_RUN, "--%s takes %s, not '%s'", choice->name, choice->words, text);
+}
+
 static void scale_size(const struct size_option *size, const char *text)
 {
     char *end;
@@ -101,6 +137,13 @@ static void scale_size(const struct size_option *size, const char *text)
 struct options options_parse(int argc, char **argv, const char *summary,
                              const struct size_option *sizes)
 {
+    return options_parse_with(argc, argv, summary, sizes, &(struct choice_option){0});
+}
+
+struct options options_parse_with(int argc, char **argv, const char *summary,
+                                  const struct size_option *sizes,
+                                  const struct choice_option *choices)
+{
     struct options options = {.threads = default_threads(), .seed = 1};
     const struct size_option shared[] = {
         {"threads", &options.threads, 1, MAX_THREADS, "threads that share the work"},
@@ -110,7 +153,7 @@ struct options options_parse(int argc, char **argv, const char *summary,
     /* First, while the values are still the defaults. */
     for (int i = 1; i < argc; i++) {
         if (strcmp(argv[i], "--help") == 0) {
-            print_help(summary, sizes, shared);
+            print_help(summary, sizes, choices, shared);
             exit(EXIT_SUCCESS);
         }
     }
@@ -118,8 +161,11 @@ struct options options_parse(int argc, char **argv, const char *summary,
     const char *scale = "1";
     for (int i = 1; i < argc; i++) {
         const struct size_option *size = find_size(sizes, argv[i]) ?: find_size(shared, argv[i]);
+        const struct choice_option *choice = find_choice(choices, argv[i]);
         if (size)
             assign_size(size, take_value(argv, &i));
+        else if (choice)
+            assign_choice(choice, take_value(argv, &i));
         else if (is_option(argv[i], "scale"))
             scale = take_value(argv, &i);
         else if (strcmp(argv[i], "--empty-region") == 0)

@@ -14,6 +14,14 @@ struct size_option {
     const char *meaning;
 };
 
+/* The option `--NAME WORD`. */
+struct choice_option {
+    const char *name;
+    unsigned *value;   /* the word's position. It holds the default on entry */
+    const char *words; /* as in "low|high" */
+    const char *meaning;
+};
+
 struct options {
     uint64_t threads;
     uint64_t seed;
@@ -24,3 +32,8 @@ struct options {
  * `--scale` multiplies. */
 struct options options_parse(int argc, char **argv, const char *summary,
                              const struct size_option *sizes);
+
+/* The same, with `choices`, which also end with an entry that has no name. */
+struct options options_parse_with(int argc, char **argv, const char *summary,
+                                  const struct size_option *sizes,
+                                  const struct choice_option *choices);

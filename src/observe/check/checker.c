@@ -58,7 +58,11 @@ static void notify(struct observer *observer, const struct report *report)
 {
     struct checker *checker = CONTAINER_OF(observer, struct checker, observer);
     checker->cycle = report->cycle;
-    if (report->kind == REPORT_PERMISSION)
+    if (report->kind == REPORT_OVERWRITTEN && report->overwritten.length > PAGE_BYTES)
+        objects_forget(checker);
+    if (report->kind == REPORT_OBJECT)
+        objects_note(checker, report);
+    else if (report->kind == REPORT_PERMISSION)
         coherence_note_permission(checker, report);
     else if (report->kind == REPORT_MISS)
         coherence_note_miss(checker, report);
@@ -75,12 +79,12 @@ struct checker *checker_create(unsigned cores, unsigned contexts, struct check_l
 {
     struct checker *checker = xcalloc(1, sizeof *checker);
     checker->observer.notify = notify;
-    checker->observer.wanted = REPORTS(REPORT_ACCESSES) | REPORTS(REPORT_PHASE) |
-                               REPORTS(REPORT_THREAD) | REPORTS(REPORT_BEGIN) |
-                               REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
-                               REPORTS(REPORT_IRREVOCABLE_BEGIN) | REPORTS(REPORT_IRREVOCABLE_END) |
-                               REPORTS(REPORT_PERMISSION) | REPORTS(REPORT_MISS) |
-                               REPORTS(REPORT_LOCK_DECLARED) | REPORTS(REPORT_OVERWRITTEN);
+    checker->observer.wanted =
+        REPORTS(REPORT_ACCESSES) | REPORTS(REPORT_PHASE) | REPORTS(REPORT_THREAD) |
+        REPORTS(REPORT_BEGIN) | REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
+        REPORTS(REPORT_IRREVOCABLE_BEGIN) | REPORTS(REPORT_IRREVOCABLE_END) |
+        REPORTS(REPORT_PERMISSION) | REPORTS(REPORT_MISS) | REPORTS(REPORT_LOCK_DECLARED) |
+        REPORTS(REPORT_OBJECT) | REPORTS(REPORT_OVERWRITTEN);
     checker->listener = listener;
     checker->contexts = xcalloc(contexts, sizeof *checker->contexts);
     checker->context_count = contexts;
@@ -95,6 +99,7 @@ void checker_destroy(struct checker *checker)
     for (unsigned i = 0; i < checker->context_count; i++)
         word_set_destroy(&checker->contexts[i].attempt);
     sections_destroy(checker);
+    objects_forget(checker);
     shadow_destroy(&checker->shadow);
     word_set_destroy(&checker->aborted);
     map_destroy(&checker->locks);

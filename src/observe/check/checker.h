@@ -4,6 +4,8 @@
  * - each load sees the last committed store, or its own transaction's (values.c);
  * - what a transaction has read still stands when it commits (values.c);
  * - nothing commits both after and before an irrevocable section (sections.c);
+ * - software transactions on objects are serialisable, with each other and with the rest
+ * (objects.c);
  * - a line has one writer or many readers (coherence.c).
  *
  * It needs X86_LOG_EVERYTHING. Code that is fast-forwarded is not checked. */
@@ -42,6 +44,8 @@ struct checker {
     uint64_t sections_opened;
     struct map locks;
 
+    struct checked_objects *objects; /* NULL until it hears of one */
+
     struct map holders;
     struct recent_miss *misses;
 };
@@ -68,6 +72,9 @@ void sections_destroy(struct checker *checker);
 void sections_note_access(struct checker *checker, struct open_section *own,
                           const struct word_use *use);
 void sections_note_commit(struct checker *checker, struct checked_context *context);
+
+void objects_note(struct checker *checker, const struct report *report);
+void objects_forget(struct checker *checker);
 
 void coherence_note_miss(struct checker *checker, const struct report *report);
 void coherence_note_permission(struct checker *checker, const struct report *report);

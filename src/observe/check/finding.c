@@ -22,6 +22,11 @@ static const struct {
          "used it, in the irrevocable section,", "had used it, in between,"},
     [FINDING_TWO_HOLDERS] = {"a line is writable in one cache while another holds it",
                              "asked for it", "still holds it from its access"},
+    [FINDING_STALE_OBJECT] = {"a transaction was given contents of an object that were out of date",
+                              "opened it", "changed it"},
+    [FINDING_OBJECT_ORDER] = {"a transaction on objects missed the write of one that came before "
+                              "it, so the two are not serialisable",
+                              "opened it for reading", "opened it for writing"},
     [FINDING_PLAIN_RACE] =
         {"the program's non-transactional code races with an irrevocable section; "
          "best-effort HTM allows that, so the design is not at fault",

@@ -11,6 +11,8 @@ enum finding_kind {
     FINDING_STALE_COMMIT, /* what a transaction had read had changed by its commit */
     FINDING_INTERLEAVED,  /* something was both after and before an irrevocable section */
     FINDING_TWO_HOLDERS,  /* a line was writable in one cache and valid in another */
+    FINDING_STALE_OBJECT, /* a transaction had opened an object that was not as last committed */
+    FINDING_OBJECT_ORDER, /* one read an object as it was before an earlier one's write */
     /* Races in the program, which no design promises to prevent. */
     FINDING_PLAIN_RACE,
     FINDING_OTHER_LOCK,

@@ -1,0 +1,225 @@
+/* Software transactions. A writer swaps in a locator of its own, and works on a copy.
+ *
+ * Alone, this is DSTM: nobody sees a reader, which checks at each open and at its commit that all
+ * it has read still stands. Beside hardware transactions, which change versions in place, a reader
+ * lists itself in the locator instead, and whoever aborts it raises its abort exception. */
+#include "objects/garbage.h"
+#include "objects/log.h"
+
+#include <string.h>
+
+static void abort_state(struct state *state)
+{
+    uint64_t expected = STATUS_ACTIVE;
+    if (is_active(state))
+        atomic_compare_exchange_strong(&state->status, &expected, STATUS_ABORTED);
+}
+
+/* Afterwards the rival has committed or aborted. */
+static inline void get_past(struct object_thread *self, struct state *rival)
+{
+    if (!rival || !is_active(rival))
+        return;
+    if (!is_active(self->state))
+        htmrt_end_attempt(self, ENDED_CONFLICT);
+    contend(self);
+    abort_state(rival);
+}
+
+/* ---- Validated reads ---- */
+
+/* A rival's active write counts as a change. Otherwise two attempts that each write what the other
+ * has read could both pass, and then both commit. */
+static inline bool still_stands(const struct object_thread *self, const struct entry *read)
+{
+    const struct locator *locator = ((struct htm_object *)read->object)->locator;
+    return locator == read->locator ||
+           (locator->old == read->version &&
+            (locator->writer == self->state || locator->writer->status == STATUS_ABORTED));
+}
+
+/* Returns whether `object` is among the reads. */
+static inline bool validate(struct object_thread *self, const struct htm_object *object)
+{
+    bool found = false;
+    const struct entry *entry = self->log;
+    for (size_t reads = self->reads; reads > 0; entry++) {
+        if (entry->kind != ENTRY_READ)
+            continue;
+        if (!still_stands(self, entry))
+            htmrt_end_attempt(self, ENDED_CONFLICT);
+        found |= entry->object == object;
+        reads--;
+    }
+    if (!is_active(self->state))
+        htmrt_end_attempt(self, ENDED_CONFLICT);
+    return found;
+}
+
+const void *htmrt_read_validated(struct object_thread *self, struct htm_object *object)
+{
+    struct locator *locator = object->locator;
+    if (locator->writer == self->state)
+        return locator->new;
+    get_past(self, locator->writer);
+    void *version = committed_version(locator);
+    if (!validate(self, object)) {
+        log_add(self, (struct entry){object, locator, version, .kind = ENTRY_READ});
+        self->reads++;
+        HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, version, version, locator->size);
+    }
+    return version;
+}
+
+/* ---- Swapping locators ---- */
+
+static inline struct entry *start_locator(struct object_thread *self, struct htm_object *object,
+                                          struct locator *previous, unsigned readers)
+{
+    struct entry *entry = log_add(
+        self, (struct entry){object, .size = previous->size, .readers = readers, ENTRY_SWAP});
+    struct locator *locator = allocate(self, locator_bytes(readers), &entry->locator);
+    *locator = (struct locator){.old = committed_version(previous),
+                                .object = object,
+                                .previous = previous,
+                                .size = entry->size,
+                                .reader_capacity = readers};
+    return entry;
+}
+
+static inline bool swap_in(struct entry *entry)
+{
+    struct locator *locator = entry->locator;
+    struct locator *expected = locator->previous;
+    log_progress(entry, PROGRESS_SWAPPING);
+    bool swapped = atomic_compare_exchange_strong(&locator->object->locator, &expected, locator);
+    log_progress(entry, swapped ? PROGRESS_DONE : PROGRESS_BUILDING);
+    return swapped;
+}
+
+const void *htmrt_read_visibly(struct object_thread *self, struct htm_object *object)
+{
+    for (;;) {
+        struct locator *previous = object->locator;
+        if (previous->writer == self->state)
+            return previous->new;
+        for (unsigned i = 0; i < previous->reader_count; i++)
+            if (previous->readers[i] == self->state)
+                return previous->old;
+        get_past(self, previous->writer);
+
+        struct entry *entry = start_locator(self, object, previous, previous->reader_count + 1);
+        struct locator *locator = entry->locator;
+        locator->readers[locator->reader_count++] = self->state;
+        for (unsigned i = 0; i < previous->reader_count; i++)
+            if (is_active(previous->readers[i]))
+                locator->readers[locator->reader_count++] = previous->readers[i];
+        if (swap_in(entry)) {
+            HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->old, locator->old,
+                               entry->size);
+            return locator->old;
+        }
+    }
+}
+
+void *htmrt_write_copy(struct object_thread *self, struct htm_object *object)
+{
+    for (;;) {
+        struct locator *previous = object->locator;
+        if (previous->writer == self->state)
+            return previous->new;
+        get_past(self, previous->writer);
+        for (unsigned i = 0; i < previous->reader_count; i++)
+            if (previous->readers[i] != self->state)
+                get_past(self, previous->readers[i]);
+
+        struct entry *entry = start_locator(self, object, previous, 0);
+        struct locator *locator = entry->locator;
+        locator->writer = self->state;
+        locator->new = allocate(self, locator->size, &entry->version);
+        /* Until the swap, a hardware transaction can still change the old version in place. */
+        if (!swap_in(entry))
+            continue;
+        memcpy(locator->new, locator->old, locator->size);
+        if (self->mode == MODE_VALIDATED)
+            validate(self, NULL);
+        HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->new, locator->old,
+                           locator->size);
+        return locator->new;
+    }
+}
+
+/* ---- Attempts ---- */
+
+void htmrt_watch_state(struct object_thread *self)
+{
+    htm_xbs();
+    if (htm_ldx(&self->state->status, sizeof self->state->status) != STATUS_ACTIVE)
+        htmrt_end_attempt(self, ENDED_CONFLICT);
+}
+
+/* The stack is not rolled back, so after RSTATE this must do nothing but return. */
+__attribute__((noinline)) static uint64_t run_visibly(struct object_thread *self,
+                                                      body_function *body, void *argument)
+{
+    htm_xhand(htmrt_on_abort);
+    uint64_t status = htm_sstate();
+    if (status != HTM_STARTED)
+        return status;
+    self->mode = MODE_VISIBLE;
+    htmrt_watch_state(self);
+    body(argument);
+    HTM_MARK(HTM_MARK_OBJECTS_COMMITTING, &self->state->status);
+    htm_stx(&self->state->status, sizeof self->state->status, STATUS_COMMITTED);
+    return htm_xc();
+}
+
+static enum ending run_validated(struct object_thread *self, body_function *body, void *argument)
+{
+    if (_setjmp(self->restart))
+        return self->ending;
+    self->mode = MODE_VALIDATED;
+    self->reads = 0;
+    body(argument);
+    HTM_MARK(HTM_MARK_OBJECTS_COMMITTING, &self->state->status);
+    validate(self, NULL);
+    uint64_t expected = STATUS_ACTIVE;
+    return atomic_compare_exchange_strong(&self->state->status, &expected, STATUS_COMMITTED)
+               ? ENDED_COMMITTED
+               : ENDED_CONFLICT;
+}
+
+static enum ending run(struct object_thread *self, enum protocol protocol, body_function *body,
+                       void *argument)
+{
+    void *block;
+    struct state *state = self->state = allocate(self, sizeof *state, &block);
+    bool reclaims = setting(HTM_OBJECTS_RECLAIM);
+    atomic_init(&state->status, STATUS_ACTIVE);
+    if (reclaims)
+        atomic_init(&state->references, 1);
+
+    enum ending ending = protocol == PROTOCOL_HYBRID
+                             ? htmrt_ending_of(run_visibly(self, body, argument))
+                             : run_validated(self, body, argument);
+    self->mode = MODE_IDLE;
+    if (ending == ENDED_COMMITTED)
+        add_to_count(self, HTM_OBJECTS_SOFTWARE_COMMITS, 1);
+    else
+        abort_state(state);
+    HTM_MARK(HTM_MARK_OBJECTS_ENDED, 0);
+    htmrt_log_settle(self, ending == ENDED_COMMITTED);
+    if (reclaims)
+        htmrt_release_state(self, state);
+    return ending;
+}
+
+enum ending htmrt_attempt_in_software(struct object_thread *self, body_function *body,
+                                      void *argument)
+{
+    enum protocol protocol = gate_enter(self);
+    bool allowed = protocol == PROTOCOL_SOFTWARE || protocol == PROTOCOL_HYBRID;
+    enum ending ending = allowed ? run(self, protocol, body, argument) : ENDED_AT_GATE;
+    gate_leave(self);
+    return ending;
+}
