@@ -68,9 +68,10 @@ static void can_leave_its_region_empty(const char *workload)
 
 static void notices_lost_updates(const char *workload)
 {
-    struct command run = simulate("-- '" GUEST_DIR "/unprotected-%s' --scale 0.25", workload);
-    /* A linked structure may break before it is checked. */
-    if (run.status != 128 + SIGSEGV) {
+    struct command run =
+        simulate("--max-cycles 50000000 -- '" GUEST_DIR "/unprotected-%s' --scale 0.25", workload);
+    /* A linked structure may break before it is checked, or become a loop. */
+    if (run.status != 128 + SIGSEGV && run.status != 124) {
         assert_status(&run, 1);
         assert_contains(run.err, "wrong result: ");
     }
