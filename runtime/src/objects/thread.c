@@ -8,7 +8,7 @@
 static struct object_thread unenrolled = {.mode = MODE_UNENROLLED};
 
 _Thread_local struct object_thread *htmrt_self = &unenrolled;
-struct object_thread *_Atomic htmrt_threads;
+struct thread_list htmrt_threads;
 
 static pthread_key_t exit_key;
 
@@ -36,8 +36,8 @@ static struct object_thread *take_record(void)
     struct object_thread *record = htmrt_map(sizeof *record);
     record->taken = true;
     add_to_count(record, HTM_OBJECTS_MAPPED_BYTES, sizeof *record);
-    record->next = htmrt_threads;
-    while (!atomic_compare_exchange_weak(&htmrt_threads, &record->next, record)) {
+    record->next = htmrt_threads.first;
+    while (!atomic_compare_exchange_weak(&htmrt_threads.first, &record->next, record)) {
     }
     return record;
 }

@@ -55,10 +55,17 @@ struct object_thread {
 #define HIDDEN __attribute__((visibility("hidden")))
 
 HIDDEN extern _Thread_local struct object_thread *htmrt_self;
-HIDDEN extern struct object_thread *_Atomic htmrt_threads;
+
+/* It has a line to itself, so that a new thread aborts no transaction. */
+struct thread_list {
+    _Alignas(LINE_SIZE) struct object_thread *_Atomic first;
+};
+
+HIDDEN extern struct thread_list htmrt_threads;
 
 #define FOR_EACH_THREAD(name)                                                                      \
-    for (struct object_thread *name = htmrt_threads; /* NOLINT(bugprone-macro-parentheses) */      \
+    for (struct object_thread *name =                                                              \
+             htmrt_threads.first; /* NOLINT(bugprone-macro-parentheses) */                         \
          (name); (name) = (name)->next)
 
 /* The calling thread's record, which this makes if there is none. */
