@@ -10,7 +10,8 @@
 #include <err.h>
 
 enum {
-    MAX_VISITS = 7
+    MAX_VISITS = 7,
+    DRAWS_APART = 1024, /* in one stream, from one operation's numbers to the next's */
 };
 
 struct node {
@@ -20,7 +21,8 @@ struct node {
 
 struct graph {
     struct sync_options options;
-    uint64_t operations, nodes, audit_permille, change_percent;
+    uint64_t operations, nodes, audit_permille;
+    uint64_t change_limit; /* the chance that a node is changed, times 2 to the 32 */
     struct cell **cells[FORMS];
     struct ticket_lock lock;
     struct total changes, failed_audits;
@@ -67,31 +69,32 @@ static void apply_to_objects(void *operation)
     apply(FORM_OBJECT, operation);
 }
 
-static bool is_among(const struct operation *operation, const struct cell *cell)
+static bool is_among(struct cell *const *cells, unsigned count, const struct cell *cell)
 {
-    for (unsigned i = 0; i < operation->count; i++)
-        if (operation->cells[i] == cell)
+    for (unsigned i = 0; i < count; i++)
+        if (cells[i] == cell)
             return true;
     return false;
 }
 
-/* One draw picks a node by its high bits, and what happens to it by its low ones. */
-static void plan(struct operation *operation, struct cell *const *cells, uint64_t number)
+/* The high half of a draw picks a node, and the low half what happens to it. */
+static void plan(struct operation *operation, struct cell *const *cells, struct random random)
 {
     const struct graph *graph = operation->graph;
-    struct random random = random_stream(graph->options.options.seed, number);
-    uint64_t count = 1 + random_below(&random, MAX_VISITS);
-    operation->count = operation->changes = 0;
-    while (operation->count < count) {
+    uint64_t nodes = graph->nodes, change_limit = graph->change_limit;
+    unsigned count = 1 + random_below(&random, MAX_VISITS), changes = 0;
+    for (unsigned i = 0; i < count;) {
         uint64_t draw = random_next(&random);
-        struct cell *cell = cells[(draw >> 32) * graph->nodes >> 32];
-        if (is_among(operation, cell))
+        struct cell *cell = cells[(draw >> 32) * nodes >> 32];
+        if (is_among(operation->cells, i, cell))
             continue;
-        bool changed = (draw & UINT32_MAX) * 100 >> 32 < graph->change_percent;
-        operation->changes += changed;
-        operation->changed[operation->count] = changed;
-        operation->cells[operation->count++] = cell;
+        bool changed = (uint32_t)draw < change_limit;
+        changes += changed;
+        operation->changed[i] = changed;
+        operation->cells[i++] = cell;
     }
+    operation->count = count;
+    operation->changes = changes;
     operation->audits =
         graph->audit_permille && random_below(&random, 1000) < graph->audit_permille;
 }
@@ -102,9 +105,10 @@ static void update(const struct worker *worker, void *shared)
     enum sync sync = sync_method(&graph->options);
     struct operation operation = {.graph = graph};
     struct share share = worker_share(worker, graph->operations);
+    struct random random = random_stream(graph->options.options.seed, 0);
     uint64_t changes = 0;
     for (uint64_t number = share.begin; number < share.end; number++) {
-        plan(&operation, graph->cells[form_of(sync)], number);
+        plan(&operation, graph->cells[form_of(sync)], random_skip(random, number * DRAWS_APART));
         if (form_of(sync) == FORM_OBJECT) {
             htm_transact(apply_to_objects, &operation);
         } else {
@@ -156,7 +160,7 @@ int main(int argc, char **argv)
     graph.options = sync_parse(argc, argv, WORKLOAD_SUMMARY, sizes);
     bool low = graph.options.contention == CONTENTION_LOW;
     graph.nodes = graph.nodes ?: low ? 4096 : 256;
-    graph.change_percent = low ? 20 : 50;
+    graph.change_limit = (UINT64_C(1) << 32) * (low ? 20 : 50) / 100;
     if (graph.nodes < MAX_VISITS)
         errx(EXIT_CANNOT_RUN, "--nodes must be at least %d, for one operation", MAX_VISITS);
     make_graph(&graph);

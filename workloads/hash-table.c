@@ -70,12 +70,13 @@ static void operate(const struct worker *worker, void *shared)
     struct operation operation = {.pool = &table->pools[worker->index]};
     pool_adopt(operation.pool);
     struct share share = worker_share(worker, table->operations);
+    struct random random = random_skip(random_stream(table->options.options.seed, 0), share.begin);
     uint64_t change = 0;
     for (uint64_t number = share.begin; number < share.end; number++) {
-        struct random random = random_stream(table->options.options.seed, number);
-        uint64_t draw = random_below(&random, 200);
-        operation.action = draw < 2 * table->lookup_percent ? LOOK_UP : draw % 2 ? INSERT : DELETE;
-        operation.key = random_below(&random, table->keys);
+        uint64_t draw = random_next(&random); /* the high half picks the key */
+        bool looks_up = (draw & UINT32_MAX) * 100 >> 32 < table->lookup_percent;
+        operation.action = looks_up ? LOOK_UP : draw % 2 ? INSERT : DELETE;
+        operation.key = (draw >> 32) * table->keys >> 32;
         uint32_t bucket = (uint32_t)operation.key % (uint32_t)table->buckets;
         operation.head = table->heads[form_of(sync)][bucket];
         if (form_of(sync) == FORM_OBJECT) {

@@ -30,6 +30,12 @@ static inline uint64_t random_next(struct random *random)
     return scramble(random->state += 0x9e3779b97f4a7c15);
 }
 
+/* The stream as it will be after `draws` more. It is the cheap way to give an item its numbers. */
+static inline struct random random_skip(struct random random, uint64_t draws)
+{
+    return (struct random){random.state + draws * 0x9e3779b97f4a7c15};
+}
+
 /* From 0 to `limit` - 1. */
 static inline uint64_t random_below(struct random *random, uint64_t limit)
 {

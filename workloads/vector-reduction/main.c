@@ -10,12 +10,6 @@ struct vector {
     struct ticket_lock *locks;
 };
 
-static uint64_t choose_element(const struct vector *vector, uint64_t operation)
-{
-    struct random random = random_stream(vector->options.options.seed, operation);
-    return random_below(&random, vector->elements);
-}
-
 FOR_BOTH_FORMS void add(enum form form, struct cell *cell)
 {
     *(double *)cell_write(form, cell) += 1;
@@ -32,9 +26,10 @@ static void reduce(const struct worker *worker, void *shared)
     enum sync sync = sync_method(&vector.options);
     struct cell **cells = vector.cells[form_of(sync)];
     struct share share = worker_share(worker, vector.operations);
+    struct random random = random_skip(random_stream(vector.options.options.seed, 0), share.begin);
     struct costs costs = {0};
     for (uint64_t operation = share.begin; operation < share.end; operation++) {
-        uint64_t element = choose_element(&vector, operation);
+        uint64_t element = random_below(&random, vector.elements);
         if (vector.measure_costs) {
             costs_add_and_measure(&costs, sync, cells[element], &vector.locks[element]);
         } else if (form_of(sync) == FORM_OBJECT) {

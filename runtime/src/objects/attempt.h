@@ -43,21 +43,26 @@ static inline void contend(struct object_thread *self)
 /* The handler of the abort exception, which goes back to the last SSTATE. */
 HIDDEN void htmrt_on_abort(void);
 
-/* Returns HTM_STARTED if it has committed. It fails unless the gate's word is `gate`. */
-HTM_INLINE uint64_t attempt_in_hardware(struct object_thread *self, enum mode mode, uint64_t gate,
-                                        body_function *body, void *argument)
+/* For a thread that is ready for `protocol`. It fails unless the gate's word is `gate`. Returns
+ * HTM_STARTED if it has committed. Every failure comes back through the checkpoint, so the caller
+ * need keep nothing across the body. */
+HTM_INLINE uint64_t attempt_in_hardware(struct object_thread *self, uint64_t protocol,
+                                        uint64_t gate, body_function *body, void *argument)
 {
-    htm_xhand(htmrt_on_abort);
+    const unsigned running = MODE_DIRECT - MODE_READY_DIRECT;
     uint64_t status = htm_sstate();
-    if (__builtin_expect(status != HTM_STARTED, false))
+    if (__builtin_expect((uint32_t)status != HTM_STARTED, false))
         return status;
     htm_xba();
-    self->mode = mode;
+    self->mode = protocol + running;
     if (__builtin_expect(htmrt_gate.word != gate, false))
         htmrt_end_attempt(self, ENDED_AT_GATE);
     body(argument);
-    self->mode = MODE_IDLE;
-    return htm_xc();
+    htmrt_self->mode -= running;
+    status = htm_xc();
+    if (__builtin_expect((uint32_t)status != HTM_STARTED, false))
+        htm_rstate(status);
+    return HTM_STARTED;
 }
 
 /* ---- software.c ---- */
@@ -76,4 +81,6 @@ void *htmrt_write_copy(struct object_thread *self, struct htm_object *object);
 
 enum ending htmrt_attempt_exclusively(struct object_thread *self, body_function *body,
                                       void *argument);
+
+/* It is also what refuses an open outside any transaction. */
 void *htmrt_open_exclusively(struct object_thread *self, struct htm_object *object, bool write);

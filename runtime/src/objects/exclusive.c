@@ -11,6 +11,9 @@ static struct {
 
 void *htmrt_open_exclusively(struct object_thread *self, struct htm_object *object, bool write)
 {
+    if (!in_transaction(self))
+        htmrt_misuse(write ? "htm_open_write was called outside a transaction; see htm_transact"
+                           : "htm_open_read was called outside a transaction; see htm_transact");
     const struct locator *locator = object->locator;
     void *version = committed_version(locator);
     if (write && object->last_saved != latest_attempt.number) {

@@ -7,14 +7,21 @@
 
 #include "objects/thread.h"
 
+/* Only the first two equal a mode, so one comparison tells that a thread can start in hardware. */
 enum protocol {
-    GATE_CLOSED,
+    PROTOCOL_HARDWARE = MODE_READY_DIRECT,
+    PROTOCOL_HYBRID = MODE_READY_IN_PLACE,
+    GATE_CLOSED = MODE_EXCLUSIVE + 1,
     PROTOCOL_SOFTWARE,
-    PROTOCOL_HARDWARE = MODE_DIRECT, /* these two are the mode of a first attempt */
-    PROTOCOL_HYBRID = MODE_IN_PLACE,
+    PROTOCOL_VISIBLE,   /* hybrid, with no attempts in hardware */
     PROTOCOL_EXCLUSIVE, /* hardware alone is wanted, but the design is not known yet */
     PROTOCOL_MISSING,   /* it is wanted, and there is none */
 };
+
+static inline bool starts_in_hardware(enum protocol protocol)
+{
+    return protocol < GATE_CLOSED;
+}
 
 struct gate {
     _Alignas(LINE_SIZE) _Atomic uint64_t word;

@@ -42,8 +42,9 @@ static enum protocol choose_protocol(void)
     bool has_hardware = design & HTM_DESIGN_HYBRID;
     if (setting(HTM_OBJECTS_MODE) == HTM_OBJECTS_HARDWARE)
         return has_hardware ? PROTOCOL_HARDWARE : design ? PROTOCOL_MISSING : PROTOCOL_EXCLUSIVE;
-    return setting(HTM_OBJECTS_MODE) == HTM_OBJECTS_HYBRID && has_hardware ? PROTOCOL_HYBRID
-                                                                           : PROTOCOL_SOFTWARE;
+    if (setting(HTM_OBJECTS_MODE) == HTM_OBJECTS_SOFTWARE || !has_hardware)
+        return PROTOCOL_SOFTWARE;
+    return setting(HTM_OBJECTS_HARDWARE_ATTEMPTS) ? PROTOCOL_HYBRID : PROTOCOL_VISIBLE;
 }
 
 /* Nothing counts references while memory is not reclaimed, so there is no way back. */

@@ -199,7 +199,7 @@ static enum ending run(struct object_thread *self, enum protocol protocol, body_
     if (reclaims)
         atomic_init(&state->references, 1);
 
-    enum ending ending = protocol == PROTOCOL_HYBRID
+    enum ending ending = protocol != PROTOCOL_SOFTWARE
                              ? htmrt_ending_of(run_visibly(self, body, argument))
                              : run_validated(self, body, argument);
     self->mode = MODE_IDLE;
@@ -218,7 +218,8 @@ enum ending htmrt_attempt_in_software(struct object_thread *self, body_function 
                                       void *argument)
 {
     enum protocol protocol = gate_enter(self);
-    bool allowed = protocol == PROTOCOL_SOFTWARE || protocol == PROTOCOL_HYBRID;
+    bool allowed = protocol == PROTOCOL_SOFTWARE || protocol == PROTOCOL_HYBRID ||
+                   protocol == PROTOCOL_VISIBLE;
     enum ending ending = allowed ? run(self, protocol, body, argument) : ENDED_AT_GATE;
     gate_leave(self);
     return ending;

@@ -18,6 +18,7 @@ static void withdraw(void *record)
     if (in_transaction(self))
         htmrt_fatal("a thread ended inside htm_transact");
     htmrt_self = &unenrolled;
+    self->mode = MODE_IDLE;
     self->taken = false;
 }
 

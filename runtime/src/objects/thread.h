@@ -10,11 +10,13 @@
 /* How the attempt in hand opens objects. */
 enum mode {
     MODE_IDLE,
-    MODE_UNENROLLED, /* idle, and the thread has no record of its own yet */
-    MODE_DIRECT,     /* in hardware, where there are no software transactions to look out for */
-    MODE_IN_PLACE,   /* in hardware, beside software transactions */
-    MODE_VISIBLE,    /* in software, beside hardware transactions */
-    MODE_VALIDATED,  /* in software alone: DSTM */
+    MODE_UNENROLLED,   /* idle, and the thread has no record of its own yet */
+    MODE_READY_DIRECT, /* these two are idle, and all set for an attempt in the mode of that name */
+    MODE_READY_IN_PLACE,
+    MODE_DIRECT,    /* in hardware, where there are no software transactions to look out for */
+    MODE_IN_PLACE,  /* in hardware, beside software transactions */
+    MODE_VISIBLE,   /* in software, beside hardware transactions */
+    MODE_VALIDATED, /* in software alone: DSTM */
     MODE_EXCLUSIVE,
 };
 
@@ -73,7 +75,7 @@ struct object_thread *htmrt_enrol(void);
 
 static inline bool in_transaction(const struct object_thread *self)
 {
-    return self->mode > MODE_UNENROLLED;
+    return self->mode >= MODE_DIRECT;
 }
 
 static inline bool in_hardware(const struct object_thread *self)

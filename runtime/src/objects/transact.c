@@ -42,9 +42,9 @@ static enum htm_attempt choose(enum protocol protocol, const struct history *his
 
 static void back_off(enum protocol protocol, unsigned conflicts)
 {
-    unsigned most = setting(protocol == PROTOCOL_HARDWARE ? HTM_OBJECTS_HARDWARE_BACKOFF
-                            : protocol == PROTOCOL_HYBRID ? HTM_OBJECTS_HYBRID_BACKOFF
-                                                          : HTM_OBJECTS_SOFTWARE_BACKOFF);
+    unsigned most = setting(protocol == PROTOCOL_HARDWARE   ? HTM_OBJECTS_HARDWARE_BACKOFF
+                            : protocol == PROTOCOL_SOFTWARE ? HTM_OBJECTS_SOFTWARE_BACKOFF
+                                                            : HTM_OBJECTS_HYBRID_BACKOFF);
     unsigned power = FIRST_BACKOFF + conflicts;
     htmrt_back_off(UINT64_C(1) << (power < most ? power : most));
 }
@@ -84,7 +84,7 @@ static void recover(struct object_thread *self, struct history *history, enum pr
     if (attempt == HTM_ATTEMPT_SOFTWARE) {
         history->software++;
         history->mishaps += !conflict;
-    } else if (protocol == PROTOCOL_HYBRID) {
+    } else if (protocol != PROTOCOL_HARDWARE) {
         history->hardware += !conflict || !setting(HTM_OBJECTS_TELL_OVERFLOW);
     } else {
         history->mishaps += ending == ENDED_OVERFLOW || ending == ENDED_UNFRIENDLY;
@@ -95,6 +95,12 @@ static void recover(struct object_thread *self, struct history *history, enum pr
         back_off(protocol, history->conflicts++);
 }
 
+static void get_ready(struct object_thread *self, enum protocol protocol)
+{
+    htm_xhand(htmrt_on_abort);
+    self->mode = (enum mode)protocol;
+}
+
 /* The contexts of a core share its buffer, so only an overflow with the gate closed is certain. */
 __attribute__((noinline)) static enum ending retry_in_hardware(struct object_thread *self,
                                                                enum protocol protocol, bool alone,
@@ -103,9 +109,11 @@ __attribute__((noinline)) static enum ending retry_in_hardware(struct object_thr
     if (alone)
         protocol = htmrt_gate_close();
     enum ending ending = ENDED_AT_GATE;
-    if (protocol == PROTOCOL_HARDWARE || protocol == PROTOCOL_HYBRID)
-        ending = htmrt_ending_of(attempt_in_hardware(
-            self, (enum mode)protocol, alone ? GATE_CLOSED : protocol, body, argument));
+    if (starts_in_hardware(protocol)) {
+        get_ready(self, protocol);
+        ending = htmrt_ending_of(
+            attempt_in_hardware(self, protocol, alone ? GATE_CLOSED : protocol, body, argument));
+    }
     if (alone)
         htmrt_gate_open(protocol);
     if (ending == ENDED_COMMITTED) {
@@ -115,17 +123,19 @@ __attribute__((noinline)) static enum ending retry_in_hardware(struct object_thr
     return ending;
 }
 
-/* `status` is that of a first attempt in hardware, or HTM_STARTED if there has been none. */
-__attribute__((noinline)) static bool persist(struct object_thread *self, body_function *body,
-                                              void *argument, uint64_t status)
+/* Goes on from a first attempt, which ran as `attempt` and has had that `ending`. */
+__attribute__((noinline)) static bool persist(body_function *body, void *argument,
+                                              enum htm_attempt attempt, enum ending ending)
 {
+    struct object_thread *self = htmrt_self;
     struct history history = {0};
-    if (status != HTM_STARTED)
-        recover(self, &history, htmrt_gate_wait(), HTM_ATTEMPT_HARDWARE, htmrt_ending_of(status));
-    for (;;) {
-        enum protocol protocol = htmrt_gate_wait();
-        enum htm_attempt attempt = choose(protocol, &history);
-        enum ending ending;
+    enum protocol protocol = htmrt_gate_wait();
+    while (ending != ENDED_COMMITTED &&
+           (ending != ENDED_CANCELLED || attempt == HTM_ATTEMPT_HARDWARE)) {
+        if (attempt != HTM_ATTEMPT_NONE)
+            recover(self, &history, protocol, attempt, ending);
+        protocol = htmrt_gate_wait();
+        attempt = choose(protocol, &history);
         if (attempt == HTM_ATTEMPT_SOFTWARE)
             ending = htmrt_attempt_in_software(self, body, argument);
         else if (attempt == HTM_ATTEMPT_EXCLUSIVE)
@@ -134,42 +144,52 @@ __attribute__((noinline)) static bool persist(struct object_thread *self, body_f
             ending =
                 retry_in_hardware(self, protocol, history.mishaps >= MAX_MISHAPS, body, argument);
         collect_if_due(self);
-        if (ending == ENDED_COMMITTED ||
-            (ending == ENDED_CANCELLED && attempt != HTM_ATTEMPT_HARDWARE)) {
-            self->yields = 0;
-            return ending == ENDED_COMMITTED;
-        }
-        recover(self, &history, protocol, attempt, ending);
     }
+    self->yields = 0;
+    return ending == ENDED_COMMITTED;
 }
 
-__attribute__((noinline)) static bool nest_or_enrol(body_function *body, void *argument)
+__attribute__((noinline)) static bool persist_after_hardware(body_function *body, void *argument,
+                                                             uint64_t status)
 {
-    if (!in_transaction(htmrt_self))
-        return persist(htmrt_enrol(), body, argument, HTM_STARTED);
-    body(argument);
+    return persist(body, argument, HTM_ATTEMPT_HARDWARE, htmrt_ending_of(status));
+}
+
+__attribute__((noinline)) static bool start_otherwise(body_function *body, void *argument)
+{
+    struct object_thread *self = htmrt_self;
+    if (in_transaction(self)) {
+        body(argument);
+        return true;
+    }
+    if (self->mode == MODE_UNENROLLED)
+        self = htmrt_enrol();
+    if (htmrt_gate.word != PROTOCOL_SOFTWARE || !setting(HTM_OBJECTS_SOFTWARE_ATTEMPTS))
+        return persist(body, argument, HTM_ATTEMPT_NONE, ENDED_AT_GATE);
+    enum ending ending = htmrt_attempt_in_software(self, body, argument);
+    collect_if_due(self);
+    return ending == ENDED_COMMITTED || persist(body, argument, HTM_ATTEMPT_SOFTWARE, ending);
+}
+
+__attribute__((noinline)) static bool settle_commit(struct object_thread *self)
+{
+    htmrt_log_settle(self, true);
+    collect_if_due(self);
     return true;
 }
 
 bool htm_transact(void (*body)(void *argument), void *argument)
 {
     struct object_thread *self = htmrt_self;
-    if (self->mode != MODE_IDLE)
-        return nest_or_enrol(body, argument);
     uint64_t protocol = htmrt_gate.word;
-    if (protocol != PROTOCOL_HARDWARE &&
-        (protocol != PROTOCOL_HYBRID || !setting(HTM_OBJECTS_HARDWARE_ATTEMPTS)))
-        return persist(self, body, argument, HTM_STARTED);
-
+    if (self->mode != protocol)
+        return start_otherwise(body, argument);
     uint64_t status = attempt_in_hardware(self, protocol, protocol, body, argument);
-    if (__builtin_expect(status != HTM_STARTED, false))
-        return persist(self, body, argument, status);
+    if (status != HTM_STARTED)
+        return persist_after_hardware(body, argument, status);
+    self = htmrt_self;
     add_to_count(self, HTM_OBJECTS_HARDWARE_COMMITS, 1);
-    if (__builtin_expect(self->log_next != self->log, false)) {
-        htmrt_log_settle(self, true);
-        collect_if_due(self);
-    }
-    return true;
+    return __builtin_expect(self->log_next == self->log, true) || settle_commit(self);
 }
 
 void htm_abort(void)
