@@ -12,6 +12,7 @@
 static const char *const machines[] = {
     "--machine inorder16 --design base",
     "--machine inorder16 --design lock",
+    "--machine mesh36 --design cit+please",
     "--cores 4 --set network.topology=ring --set memory.jitter=100 " TINY_CACHES,
 };
 

@@ -9,4 +9,6 @@ target_link_libraries(workload_test_support PUBLIC test_support)
 
 htmsim_test(native LIBRARIES workload_test_support)
 htmsim_test(simulated LIBRARIES workload_test_support)
+htmsim_test(checked LIBRARIES workload_test_support)
 htmsim_test(effects)
+htmsim_test(papers)

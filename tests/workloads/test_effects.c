@@ -19,10 +19,10 @@ static int64_t measure(int cores, const char *workload, const char *arguments, c
 
 TEST(mixed_contention_short_transactions_stop_the_long_ones)
 {
-    const char *waiting = "time.wait_for_retry";
-    int64_t mixed = measure(16, "mixed-contention", "--scale 0.25", waiting);
+    const char *stopped = "aborts.fallback_lock";
+    int64_t mixed = measure(16, "mixed-contention", "--scale 0.25", stopped);
     int64_t long_only =
-        measure(16, "mixed-contention", "--scale 0.25 --hot-transactions 0", waiting);
+        measure(16, "mixed-contention", "--scale 0.25 --hot-transactions 0", stopped);
     assert_true(mixed > 2 * long_only);
 }
 
