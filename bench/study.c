@@ -20,9 +20,23 @@ enum {
 
 static double time_sweep(const char *htmsim, const char *jobs)
 {
-    return measure(WORDS(htmsim, "compare", "--jobs", jobs),
-                   WORDS("--design=base,lock", "--seeds=10", "--workload=kmeans"), RUNS)
+    return measure(
+               WORDS(htmsim, "compare", "--jobs", jobs),
+               WORDS("--design=base,cit", "--seeds=10", "--workload=kmeans", "--", "--scale=0.25"),
+               1)
         .seconds;
+}
+
+/* The two take turns, so that a change in the host's load meets both. */
+static double speedup_of_two_jobs(const char *htmsim)
+{
+    double one = INFINITY;
+    double two = INFINITY;
+    for (int run = 0; run < RUNS; run++) {
+        one = fmin(one, time_sweep(htmsim, "1"));
+        two = fmin(two, time_sweep(htmsim, "2"));
+    }
+    return one / two;
 }
 
 /* Makes a real run's statistics those of run number `index`. Seeds change fastest, then variants,
@@ -95,7 +109,7 @@ int main(int argc, char **argv)
 {
     if (argc != 2)
         errx(EXIT_CANNOT_MEASURE, "needs the path of htmsim");
-    double speedup = time_sweep(argv[1], "1") / time_sweep(argv[1], "2");
+    double speedup = speedup_of_two_jobs(argv[1]);
     struct cost report = time_reports(argv[1]);
     const struct target targets[] = {
         {"Sweep with two jobs, times as fast as with one", speedup, 1.8, AT_LEAST},
