@@ -24,8 +24,8 @@ function(faulty_guest name source old new)
   set_target_properties(guest_${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 
-set(swap "        if (!swap_in(entry))\n            continue;\n")
-set(copy "        memcpy(locator->new, locator->old, locator->size);\n")
+set(swap "    swap_in(self, entry);\n")
+set(copy "    memcpy(locator->new, locator->old, locator->size);\n")
 faulty_guest(hybrid-early-copy software.c "${swap}${copy}" "${copy}${swap}"
   SOURCES guests/objects.c LIBRARIES htmrt)
 

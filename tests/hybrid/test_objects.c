@@ -104,6 +104,17 @@ TEST(only_software_moves_the_contents)
     play_silently("only_software_moves_the_contents", HYBRID);
 }
 
+TEST(set_up_does_without_the_hardware)
+{
+    play_silently("set_up_does_without_the_hardware", HYBRID);
+    play_silently("set_up_does_without_the_hardware", HYBRID "--set region.warm_caches=false");
+}
+
+TEST(memory_flows_back_to_a_thread_that_only_allocates)
+{
+    play(GUEST, "memory_flows_back", "--machine ring64 --design hybrid --cores 4");
+}
+
 TEST(misuse_is_explained)
 {
     static const struct {
@@ -148,6 +159,8 @@ int main(void)
         cmocka_unit_test(the_settings_choose_the_mode),
         cmocka_unit_test(an_explicit_abort_keeps_stores_outside_objects),
         cmocka_unit_test(only_software_moves_the_contents),
+        cmocka_unit_test(set_up_does_without_the_hardware),
+        cmocka_unit_test(memory_flows_back_to_a_thread_that_only_allocates),
         cmocka_unit_test(misuse_is_explained),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -46,7 +46,7 @@ TEST(software_mode_passes_address_sanitizer)
     stress_with("address");
 }
 
-/* With nothing freed, it takes over 200 MiB. */
+/* It allocates several times as much as it may keep. */
 TEST(a_long_run_stays_bounded)
 {
     struct counts counts = counts_of(shell(STRESS " 4 500000 aggressive 256"));

@@ -13,6 +13,12 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A waiter looks again when those ahead of it can have had their turns, at the earliest. Otherwise
+ * each release would have to send the line to every waiter. A turn takes at least two misses. */
+enum {
+    PAUSES_PER_TURN = 64
+};
+
 static bool every_thread_has_a_cpu;
 
 struct sync_options sync_parse(int argc, char **argv, const char *summary,
@@ -87,8 +93,9 @@ void ticket_wait(const struct ticket_lock *lock, uint32_t ticket)
 {
     HTM_MARK(HTM_MARK_WAIT_BEGIN, 0);
     if (every_thread_has_a_cpu) {
-        while (lock->serving != ticket)
-            _mm_pause();
+        for (uint32_t ahead; (ahead = ticket - lock->serving) > 0;)
+            for (uint32_t pauses = (ahead - 1) * PAUSES_PER_TURN + 1; pauses > 0; pauses--)
+                _mm_pause();
     } else {
         while (lock->serving != ticket)
             sched_yield();

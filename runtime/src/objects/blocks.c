@@ -64,7 +64,7 @@ static void give_batch(struct free_list *list, unsigned class)
 
 size_t htmrt_blocks_refill(struct blocks *blocks, unsigned class, unsigned earlier)
 {
-    if (earlier == 0 && take_batch(&blocks->lists[class], class))
+    if (take_batch(&blocks->lists[class], class))
         return 0;
     size_t bytes = class_bytes(class) > CHUNK_BYTES ? class_bytes(class) : CHUNK_BYTES;
     bytes <<= earlier < MAX_DOUBLINGS ? earlier : MAX_DOUBLINGS;

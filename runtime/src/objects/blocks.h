@@ -90,8 +90,8 @@ static inline bool blocks_still_has(const struct blocks *blocks, size_t size, co
 /* Zeroed memory from the system. */
 void *htmrt_map(size_t bytes);
 
-/* Adds at least one block of the class, and about twice as many for each of the `earlier` refills
- * that were not enough. Returns the bytes that it has mapped. */
+/* Adds at least one block of the class, and returns the bytes that it has had to map. It maps twice
+ * as much for each of the `earlier` chunks that were not enough. */
 size_t htmrt_blocks_refill(struct blocks *blocks, unsigned class, unsigned earlier);
 
 void htmrt_blocks_free(struct blocks *blocks, void *block, size_t size);

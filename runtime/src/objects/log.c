@@ -8,10 +8,11 @@ enum {
     FIRST_LOG_ENTRIES = 128
 };
 
-static void refill(struct object_thread *self, unsigned class, unsigned earlier)
+static bool refill(struct object_thread *self, unsigned class, unsigned earlier)
 {
-    add_to_count(self, HTM_OBJECTS_MAPPED_BYTES,
-                 htmrt_blocks_refill(&self->blocks, class, earlier));
+    size_t mapped = htmrt_blocks_refill(&self->blocks, class, earlier);
+    add_to_count(self, HTM_OBJECTS_MAPPED_BYTES, mapped);
+    return mapped > 0;
 }
 
 static void grow_log(struct object_thread *self)
@@ -31,8 +32,9 @@ static void grow_log(struct object_thread *self)
     self->log_end = self->log + new_capacity;
 }
 
-void htmrt_provide(struct object_thread *self, enum ending need, unsigned earlier)
+bool htmrt_provide(struct object_thread *self, enum ending need, unsigned earlier)
 {
+    bool mapped = false;
     if (in_hardware(self))
         htmrt_end_attempt(self, need);
     /* This may take a lock or make a system call, so it must be safe from the exception. */
@@ -41,9 +43,10 @@ void htmrt_provide(struct object_thread *self, enum ending need, unsigned earlie
     if (need == ENDED_LOG_FULL)
         grow_log(self);
     else
-        refill(self, need - ENDED_NO_BLOCK, earlier);
+        mapped = refill(self, need - ENDED_NO_BLOCK, earlier);
     if (self->mode == MODE_VISIBLE)
         htmrt_watch_state(self);
+    return mapped;
 }
 
 static void free_if_taken(struct object_thread *self, void *block, size_t size)

@@ -30,8 +30,9 @@ struct entry {
 };
 
 /* Gets what `need` asks for, which is ENDED_LOG_FULL or ENDED_NO_BLOCK plus a class. In a hardware
- * attempt it does not return, and must be called again after the abort. */
-void htmrt_provide(struct object_thread *self, enum ending need, unsigned earlier);
+ * attempt it does not return, and must be called again after the abort. The result is whether it
+ * has mapped a chunk for a block; `earlier` is as for htmrt_blocks_refill. */
+bool htmrt_provide(struct object_thread *self, enum ending need, unsigned earlier);
 
 /* The entry is good until the next one is added. */
 static inline struct entry *log_add(struct object_thread *self, struct entry entry)

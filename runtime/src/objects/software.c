@@ -87,66 +87,60 @@ static inline struct entry *start_locator(struct object_thread *self, struct htm
     return entry;
 }
 
-static inline bool swap_in(struct entry *entry)
+/* Losing the race counts as a conflict. Trying again with no backoff would let a queue of threads
+ * build up on one object, each of which makes the others' swaps slower and more likely to fail. */
+static inline void swap_in(struct object_thread *self, struct entry *entry)
 {
     struct locator *locator = entry->locator;
     struct locator *expected = locator->previous;
     log_progress(entry, PROGRESS_SWAPPING);
-    bool swapped = atomic_compare_exchange_strong(&locator->object->locator, &expected, locator);
-    log_progress(entry, swapped ? PROGRESS_DONE : PROGRESS_BUILDING);
-    return swapped;
+    if (!atomic_compare_exchange_strong(&locator->object->locator, &expected, locator))
+        htmrt_end_attempt(self, ENDED_CONFLICT);
+    log_progress(entry, PROGRESS_DONE);
 }
 
 const void *htmrt_read_visibly(struct object_thread *self, struct htm_object *object)
 {
-    for (;;) {
-        struct locator *previous = object->locator;
-        if (previous->writer == self->state)
-            return previous->new;
-        for (unsigned i = 0; i < previous->reader_count; i++)
-            if (previous->readers[i] == self->state)
-                return previous->old;
-        get_past(self, previous->writer);
+    struct locator *previous = object->locator;
+    if (previous->writer == self->state)
+        return previous->new;
+    for (unsigned i = 0; i < previous->reader_count; i++)
+        if (previous->readers[i] == self->state)
+            return previous->old;
+    get_past(self, previous->writer);
 
-        struct entry *entry = start_locator(self, object, previous, previous->reader_count + 1);
-        struct locator *locator = entry->locator;
-        locator->readers[locator->reader_count++] = self->state;
-        for (unsigned i = 0; i < previous->reader_count; i++)
-            if (is_active(previous->readers[i]))
-                locator->readers[locator->reader_count++] = previous->readers[i];
-        if (swap_in(entry)) {
-            HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->old, locator->old,
-                               entry->size);
-            return locator->old;
-        }
-    }
+    struct entry *entry = start_locator(self, object, previous, previous->reader_count + 1);
+    struct locator *locator = entry->locator;
+    locator->readers[locator->reader_count++] = self->state;
+    for (unsigned i = 0; i < previous->reader_count; i++)
+        if (is_active(previous->readers[i]))
+            locator->readers[locator->reader_count++] = previous->readers[i];
+    swap_in(self, entry);
+    HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->old, locator->old, locator->size);
+    return locator->old;
 }
 
 void *htmrt_write_copy(struct object_thread *self, struct htm_object *object)
 {
-    for (;;) {
-        struct locator *previous = object->locator;
-        if (previous->writer == self->state)
-            return previous->new;
-        get_past(self, previous->writer);
-        for (unsigned i = 0; i < previous->reader_count; i++)
-            if (previous->readers[i] != self->state)
-                get_past(self, previous->readers[i]);
+    struct locator *previous = object->locator;
+    if (previous->writer == self->state)
+        return previous->new;
+    get_past(self, previous->writer);
+    for (unsigned i = 0; i < previous->reader_count; i++)
+        if (previous->readers[i] != self->state)
+            get_past(self, previous->readers[i]);
 
-        struct entry *entry = start_locator(self, object, previous, 0);
-        struct locator *locator = entry->locator;
-        locator->writer = self->state;
-        locator->new = allocate(self, locator->size, &entry->version);
-        /* Until the swap, a hardware transaction can still change the old version in place. */
-        if (!swap_in(entry))
-            continue;
-        memcpy(locator->new, locator->old, locator->size);
-        if (self->mode == MODE_VALIDATED)
-            validate(self, NULL);
-        HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->new, locator->old,
-                           locator->size);
-        return locator->new;
-    }
+    struct entry *entry = start_locator(self, object, previous, 0);
+    struct locator *locator = entry->locator;
+    locator->writer = self->state;
+    locator->new = allocate(self, locator->size, &entry->version);
+    /* Until the swap, a hardware transaction can still change the old version in place. */
+    swap_in(self, entry);
+    memcpy(locator->new, locator->old, locator->size);
+    if (self->mode == MODE_VALIDATED)
+        validate(self, NULL);
+    HTM_MARK_WITH_FOUR(HTM_MARK_OBJECT_OPENED, object, locator->new, locator->old, locator->size);
+    return locator->new;
 }
 
 /* ---- Attempts ---- */

@@ -13,8 +13,9 @@ enum {
 /* The failed attempts of one transaction. */
 struct history {
     unsigned hardware, software; /* that count towards each limit */
-    unsigned conflicts, mishaps, interruptions, refills;
-    bool cancelled; /* in hardware, which has also undone the stores that should stay */
+    unsigned conflicts, mishaps, interruptions;
+    unsigned chunks; /* of memory that have been mapped for it */
+    bool cancelled;  /* in hardware, which has also undone the stores that should stay */
     bool overflowed;
 };
 
@@ -71,7 +72,7 @@ static void recover(struct object_thread *self, struct history *history, enum pr
     add_to_count(self, HTM_OBJECTS_FAILED_ATTEMPTS, 1);
     if (ending >= ENDED_LOG_FULL) {
         gate_enter(self);
-        htmrt_provide(self, ending, ending == ENDED_LOG_FULL ? 0 : history->refills++);
+        history->chunks += htmrt_provide(self, ending, history->chunks);
         gate_leave(self);
     }
     if (ending >= ENDED_AT_GATE)

@@ -390,7 +390,80 @@ static void only_software_moves_the_contents(void)
     expect_equal(value(), 100);
 }
 
-SCENARIOS(SCENARIO(hardware_aborts_hardware), SCENARIO(hardware_aborts_a_software_writer),
+/* ---- Set-up, and memory ---- */
+
+static void note_mode(void *attempt)
+{
+    increment(NULL);
+    *(enum htm_attempt *)attempt = htm_current_attempt();
+}
+
+static enum htm_attempt attempt_in_set_up;
+
+__attribute__((constructor)) static void set_up(int argc, char **argv)
+{
+    if (argc > 1 && strcmp(argv[1], "set_up_does_without_the_hardware") == 0) {
+        make_object();
+        htm_transact(note_mode, &attempt_in_set_up);
+    }
+}
+
+static void set_up_does_without_the_hardware(void)
+{
+    enum htm_attempt attempt;
+    htm_transact(note_mode, &attempt);
+    expect_equal(attempt_in_set_up, SOFTWARE);
+    expect_equal(attempt, HARDWARE);
+    expect_equal(value(), 102);
+}
+
+enum {
+    PARCELS = 400,
+    SMALL_PART = 4000,
+    LARGE_PART = 8000,
+};
+
+static struct {
+    struct htm_object *volatile small, *volatile large;
+} parcel;
+
+static void pack(void *unused __attribute__((unused)))
+{
+    parcel.large = htm_object_create(LARGE_PART, NULL);
+    parcel.small = htm_object_create(SMALL_PART, NULL);
+}
+
+static void produce(void)
+{
+    for (unsigned i = 0; i < PARCELS; i++) {
+        htm_transact(pack, NULL);
+        plain.value = 1;
+        while (plain.value) {
+        }
+    }
+}
+
+static void consume(void)
+{
+    for (unsigned i = 0; i < PARCELS; i++) {
+        while (!plain.value) {
+        }
+        htm_object_destroy(parcel.small);
+        htm_object_destroy(parcel.large);
+        plain.value = 0;
+    }
+}
+
+/* One thread only allocates, inside hardware transactions, and the other only frees. */
+static void memory_flows_back(void)
+{
+    play_together(produce, consume);
+    expect_equal(htm_objects_count(HTM_OBJECTS_HARDWARE_COMMITS), PARCELS);
+    expect_between(htm_objects_count(HTM_OBJECTS_MAPPED_BYTES), 1, 2 << 20);
+}
+
+SCENARIOS(SCENARIO(set_up_does_without_the_hardware), SCENARIO(memory_flows_back),
+          SCENARIO(hardware_aborts_hardware), SCENARIO(hardware_aborts_a_software_writer),
           SCENARIO(hardware_aborts_a_software_reader), SCENARIO(software_aborts_a_hardware_writer),
           SCENARIO(software_aborts_a_hardware_reader), SCENARIO(software_aborts_a_software_writer),
           SCENARIO(software_aborts_a_software_reader), SCENARIO(software_readers_share),
