@@ -14,6 +14,8 @@
     WORDS("valgrind", "--tool=cachegrind", "--cache-sim=yes", "--cachegrind-out-file=/dev/null")
 #define HTMSIM(path, cores) WORDS(path, "run", "--quiet", "--cores", cores, "--")
 
+#define OBSERVED(path, ...) WORDS(path, "run", "--quiet", "--cores", "16", __VA_ARGS__, "--")
+
 enum {
     RUNS = 2,
     START_UP_RUNS = 5
@@ -32,7 +34,8 @@ enum ratio {
 struct result {
     unsigned scale;
     struct cost native, cachegrind;
-    double ratios[RATIO_COUNT];                   /* of htmsim's time to Cachegrind's */
+    double ratios[RATIO_COUNT]; /* of htmsim's time to Cachegrind's */
+    double profiled, traced;    /* of the time with 16 cores and the option to that without */
     double native_mebibytes, simulated_mebibytes; /* both with 16 threads */
 };
 
@@ -70,6 +73,13 @@ static struct result time_workload(const char *htmsim, const char *workload)
     };
     for (int i = 0; i < RATIO_COUNT; i++)
         result.ratios[i] = costs[i].seconds / result.cachegrind.seconds;
+    double plain = costs[SIXTEEN_CORES].seconds;
+    result.profiled =
+        measure(OBSERVED(htmsim, "--profile=/dev/null"), sixteen_threads, RUNS).seconds / plain;
+    result.traced = measure(OBSERVED(htmsim, "--trace=/dev/null", "--trace-limit=1024GiB"),
+                            sixteen_threads, RUNS)
+                        .seconds /
+                    plain;
     result.native_mebibytes = measure(NATIVELY, sixteen_threads, 1).mebibytes;
     result.simulated_mebibytes = costs[SIXTEEN_CORES].mebibytes;
     return result;
@@ -77,10 +87,11 @@ static struct result time_workload(const char *htmsim, const char *workload)
 
 static void print_heading(void)
 {
-    puts("htmsim's times are multiples of Cachegrind's. Memory is the peak with 16 threads.\n\n"
+    puts("htmsim's times are multiples of Cachegrind's. Memory is the peak with 16 threads.\n"
+         "The times with `--profile` and `--trace` are multiples of that for 16 cores.\n\n"
          "| Workload | `--scale` | Native | Cachegrind | 1 core | 16 cores | Fast-forward "
-         "| Native memory | htmsim memory |\n"
-         "|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+         "| `--profile` | `--trace` | Native memory | htmsim memory |\n"
+         "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
 }
 
 static void print_ratios(const double *ratios)
@@ -94,15 +105,18 @@ static void print_result(const char *name, const struct result *result)
     printf("| %s | %u | %.2f s | %.2f s |", name, result->scale, result->native.seconds,
            result->cachegrind.seconds);
     print_ratios(result->ratios);
+    printf(" %.2f | %.2f |", result->profiled, result->traced);
     printf(" %.0f MiB | %.0f MiB |\n", result->native_mebibytes, result->simulated_mebibytes);
     fflush(stdout);
 }
 
-static bool check_targets(const double *means, double start_up_seconds, double extra_mebibytes)
+static bool check_targets(const double *means, double start_up_seconds, double extra_mebibytes,
+                          double worst_profiled)
 {
     const struct target targets[] = {
         {"16 cores, times Cachegrind", means[SIXTEEN_CORES], 8, AT_MOST},
         {"Fast-forward, times Cachegrind", means[FAST_FORWARD], 0.5, AT_MOST},
+        {"Slowest `--profile`, times the run without", worst_profiled, 1.3, AT_MOST},
         {"Start-up, ms", start_up_seconds * 1000, 100, AT_MOST},
         {"Most memory beyond the guest's own, MiB", extra_mebibytes, 200, AT_MOST},
     };
@@ -120,6 +134,7 @@ int main(int argc, char **argv)
     struct cost start_up = measure(WORDS(htmsim, "run", "--"), WORDS("/bin/true"), START_UP_RUNS);
     double means[RATIO_COUNT] = {1, 1, 1};
     double extra_mebibytes = 0;
+    double worst_profiled = 0;
     print_heading();
     for (int i = 0; i < count; i++) {
         char workload[PATH_MAX];
@@ -128,11 +143,12 @@ int main(int argc, char **argv)
         print_result(names[i], &result);
         for (int ratio = 0; ratio < RATIO_COUNT; ratio++)
             means[ratio] *= pow(result.ratios[ratio], 1.0 / count);
+        worst_profiled = fmax(worst_profiled, result.profiled);
         extra_mebibytes =
             fmax(extra_mebibytes, result.simulated_mebibytes - result.native_mebibytes);
     }
     printf("| Geometric mean | | | |");
     print_ratios(means);
-    puts(" | |");
-    return check_targets(means, start_up.seconds, extra_mebibytes) ? 0 : 1;
+    puts(" | | | |");
+    return check_targets(means, start_up.seconds, extra_mebibytes, worst_profiled) ? 0 : 1;
 }

@@ -110,7 +110,7 @@ static void print_measurements(FILE *stream, const struct run_record *record)
     print_shares(stream, "cycles of all cores", time_category_names, statistics->time,
                  TIME_CATEGORY_COUNT);
     if (record->profile)
-        profile_print_top_finding(stream, record->profile);
+        profile_print_top_finding(stream, record);
 }
 
 void summary_print(FILE *stream, const struct run_record *record)

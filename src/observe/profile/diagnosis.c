@@ -252,9 +252,7 @@ static void page_fault(struct diagnosis *diagnosis)
 
 static void explicit_abort(struct diagnosis *diagnosis)
 {
-    if (diagnosis->abort->code == HTM_ABORT_LOCK_HELD
-            ? lock_just_read(diagnosis, ACCESSES_AFTER_LOCK)
-            : lock_just_read(diagnosis, 1)) {
+    if (diagnosis->abort->code == HTM_ABORT_LOCK_HELD || lock_just_read(diagnosis, 1)) {
         found_lock_held(diagnosis);
     } else {
         at_instruction(diagnosis, FINDING_EXPLICIT, NULL);

@@ -10,6 +10,9 @@
 /* Longer logs lose their repeats, so that a loop in a transaction cannot fill the host's memory. */
 #define LONG_LOG (1 << 17)
 
+/* The host cannot foresee the ends of as many logs as there are contexts. */
+#define PREFETCH_AHEAD 32
+
 /* How far back the search goes for the call that led into a library. */
 #define MAX_LIBRARY_ACCESSES 4096
 
@@ -68,20 +71,28 @@ static struct logged_access logged(const struct access_record *record)
     return (struct logged_access){record->address, .description = record->description};
 }
 
+__attribute__((noinline)) static void make_room(struct access_log *log, struct inspector *inspector,
+                                                size_t count)
+{
+    if (log->count >= log->compact_at)
+        compact(log, inspector);
+    log->accesses = array_reserve(log->accesses, &log->capacity,
+                                  log->count + count + PREFETCH_AHEAD, sizeof *log->accesses);
+}
+
 void history_add(struct history *history, struct inspector *inspector,
                  const struct access_record *records, size_t count)
 {
     struct access_log *log = &history->current;
     if (!history->open)
         return;
-    if (log->count >= log->compact_at)
-        compact(log, inspector);
-    if (log->count + count > log->capacity)
-        log->accesses =
-            array_reserve(log->accesses, &log->capacity, log->count + count, sizeof *log->accesses);
+    if (log->count >= log->compact_at || log->count + count + PREFETCH_AHEAD > log->capacity)
+        make_room(log, inspector, count);
     struct logged_access *end = log->accesses + log->count;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(&end[i + PREFETCH_AHEAD], 1);
         end[i] = logged(&records[i]);
+    }
     log->count += count;
 }
 

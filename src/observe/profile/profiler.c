@@ -108,9 +108,8 @@ static void commit_attempt(struct profiler *profiler, const struct report *repor
     transaction->cycles.committed += context->attempt_cycles;
     end_attempt(context, &transaction->committed_sets, report->sets);
     origins_end(&profiler->origins, report->context, &thread->frames, !report->overflowed);
-    if (report->overflowed)
-        thread->irrevocable = true;
-    else
+    thread->overflowed = report->overflowed;
+    if (!report->overflowed)
         leave_section(thread);
 }
 
@@ -137,7 +136,7 @@ static void abort_attempt(struct profiler *profiler, const struct report *report
 static void begin_irrevocable(struct profiler *profiler, const struct report *report)
 {
     struct profiled_context *context = &profiler->contexts[report->context];
-    if (!context->thread->irrevocable) /* or an overflow has committed, and its section goes on */
+    if (!context->thread->overflowed)
         enter(profiler, report->context);
     context->thread->irrevocable = true;
     note_lock_taken(profiler, report->context, report->section.lock);
@@ -170,6 +169,7 @@ static void finish_early_commit(struct profiled_context *context)
 {
     context->thread->section.transaction->early_commits++;
     context->early_commit->early_commits++;
+    context->thread->overflowed = false;
     context->history.open = false;
 }
 
@@ -231,14 +231,18 @@ static void count(struct profiler *profiler, const struct report *report)
     }
 }
 
+static void notify_accesses(struct observer *observer, const struct report *report)
+{
+    struct profiler *profiler = CONTAINER_OF(observer, struct profiler, access_observer);
+    history_add(&profiler->contexts[report->context].history, profiler->inspector,
+                report->accesses.records, report->accesses.count);
+}
+
 static void notify(struct observer *observer, const struct report *report)
 {
     struct profiler *profiler = CONTAINER_OF(observer, struct profiler, observer);
     struct profiled_context *context = &profiler->contexts[report->context];
-    if (report->kind == REPORT_ACCESSES)
-        history_add(&context->history, profiler->inspector, report->accesses.records,
-                    report->accesses.count);
-    else if (report->kind == REPORT_MISS)
+    if (report->kind == REPORT_MISS)
         history_add_miss(&context->history, &report->miss.access, report->miss.line);
     else if (report->kind == REPORT_TRAP)
         context->trap_detail = report->trap.detail;
@@ -259,12 +263,13 @@ struct profiler *profiler_create(const struct config *config, struct inspector *
                             REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
                             REPORTS(REPORT_IRREVOCABLE_BEGIN) | REPORTS(REPORT_IRREVOCABLE_END) |
                             REPORTS(REPORT_TAKING_LOCK) | REPORTS(REPORT_EARLY_COMMIT) |
-                            REPORTS(REPORT_STALL) | REPORTS(REPORT_ACCESSES) |
-                            REPORTS(REPORT_MISS) | REPORTS(REPORT_TRAP) | REPORTS(REPORT_REGION);
+                            REPORTS(REPORT_STALL) | REPORTS(REPORT_MISS) | REPORTS(REPORT_TRAP) |
+                            REPORTS(REPORT_REGION);
     unsigned count = config_contexts(config);
     struct profiler *profiler = xcalloc(1, sizeof *profiler + count * sizeof *profiler->contexts);
     *profiler = (struct profiler){
         .observer = {notify, wanted},
+        .access_observer = {notify_accesses, REPORTS(REPORT_ACCESSES)},
         .config = config,
         .inspector = inspector,
         .threads = TABLE_OF(struct profiled_thread),
@@ -274,6 +279,7 @@ struct profiler *profiler_create(const struct config *config, struct inspector *
     origins_init(&profiler->origins, inspector);
     tallies_init(&profiler->tallies);
     observers_add(observers, &profiler->observer);
+    observers_add(observers, &profiler->access_observer);
     return profiler;
 }
 

@@ -32,6 +32,7 @@ struct profiled_thread {
     struct origin_frames frames;
     struct holder section; /* the one that it is in, or was in last */
     bool irrevocable;
+    bool overflowed;    /* its attempt is committing early, and the section may go on */
     bool has_aborted;   /* and has not begun again */
     struct blame blame; /* for its last abort, until the section ends */
     cycle_t waited;     /* before its first attempt, and so for no known transaction yet */
@@ -51,6 +52,7 @@ struct profiled_context {
 
 struct profiler {
     struct observer observer;
+    struct observer access_observer; /* apart, since most reports are for it */
     const struct config *config;
     struct inspector *inspector;
     bool measuring;

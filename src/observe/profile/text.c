@@ -212,19 +212,24 @@ static void print_finding(FILE *out, const json_t *profile, size_t index)
 
 /* ---- The whole ---- */
 
+static uint64_t busy_cycles(const struct run_record *record)
+{
+    const struct statistics *statistics = record->statistics;
+    return statistics->cycles * config_contexts(record->config) - statistics->time[TIME_IDLE];
+}
+
 static void print_profile(FILE *out, const struct run_record *record)
 {
     const json_t *profile = record->profile;
     size_t transactions = json_array_size(get(profile, "transactions"));
     size_t findings = json_array_size(get(profile, "findings"));
-    uint64_t busy = record->statistics->cycles * config_contexts(record->config) -
-                    record->statistics->time[TIME_IDLE];
     if (transactions == 0) {
         fputs("No transaction ran in the measured region.\n", out);
         return;
     }
     fprintf(out, "%s cycles were wasted, %.1f%% of those in which a core was busy.\n",
-            count(profile, "wasted_cycles").text, percent(number(profile, "wasted_cycles"), busy));
+            count(profile, "wasted_cycles").text,
+            percent(number(profile, "wasted_cycles"), busy_cycles(record)));
     if (findings > 0)
         fputs("\nFINDINGS, by the cycles that they cost\n", out);
     for (size_t i = 0; i < min_u64(findings, FINDINGS_SHOWN); i++)
@@ -252,17 +257,18 @@ char *profile_text(const struct run_record *record)
     return result;
 }
 
-void profile_print_top_finding(FILE *stream, const json_t *profile)
+void profile_print_top_finding(FILE *stream, const struct run_record *record)
 {
+    const json_t *profile = record->profile;
     const json_t *finding = json_array_get(get(profile, "findings"), 0);
     if (!finding) {
         fputs("  top finding: none, since no transaction aborted or waited\n", stream);
         return;
     }
     const json_t *own = get(json_array_get(get(finding, "cases"), 0), "own");
-    fprintf(
-        stream, "  top finding: %s, %.1f%% of the wasted cycles\n    %s ", text(finding, "title"),
-        percent(number(finding, "cycles"), number(profile, "wasted_cycles")), own ? "at" : "in");
+    fprintf(stream, "  top finding: %s, which wastes %.1f%% of the busy cycles\n    %s ",
+            text(finding, "title"), percent(number(finding, "cycles"), busy_cycles(record)),
+            own ? "at" : "in");
     if (own)
         print_spot(stream, own);
     else

@@ -9,4 +9,4 @@
 char *profile_text(const struct run_record *record);
 
 /* The summary's lines about the top finding. */
-void profile_print_top_finding(FILE *stream, const json_t *profile);
+void profile_print_top_finding(FILE *stream, const struct run_record *record);

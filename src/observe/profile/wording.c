@@ -112,6 +112,9 @@ char *finding_advice(const struct finding_tally *finding, const struct case_tall
     if (key->kind == FINDING_TRUE_SHARING && !other->transaction)
         return xstrdup(
             "Code outside transactions uses it too: do that less often, or give it a copy.");
+    if (key->kind == FINDING_PAGE_FAULT && own->spot.routine && own->object->in_library)
+        return xasprintf("Call %s once before the first transaction, or move it out.",
+                         own->spot.routine);
     if (key->kind == FINDING_LOCK && finding->aborts == 0)
         return xstrdup("Shorten the sections that hold the lock, or make fewer of them take it.");
     if (is_lazy_binding(key))

@@ -177,6 +177,7 @@ static void *print_or_work(void *thread)
 static void print_lines(void)
 {
     setvbuf(stdout, NULL, _IOLBF, 0);
+    printf("%d rounds\n", ROUNDS);
     in_parallel(print_or_work);
 }
 
@@ -288,8 +289,30 @@ static void long_transaction(void)
     in_parallel(run_long);
 }
 
-SCENARIOS(SCENARIO(false_sharing), SCENARIO(hot_counter), SCENARIO(heap_block),
-          SCENARIO(plain_writer), SCENARIO(set_overflow), SCENARIO(too_much_data),
-          SCENARIO(print_lines), SCENARIO(print_buffered), SCENARIO(page_faults),
-          SCENARIO(bad_pointer), SCENARIO(unfriendly), SCENARIO(explicit_abort),
-          SCENARIO(own_wrapper), SCENARIO(long_transaction))
+/* A little of everything, with calls of `malloc` that aborts cut short. */
+static void *allocate(void *thread)
+{
+    for (int round = 0; round < ROUNDS / 4; round++) {
+        htm_begin();
+        long *block = malloc(16 + 40 * (size_t)round);
+        *block = counter++;
+        free((void *)heap);
+        heap = block;
+        if (round % 16 == 0)
+            getppid();
+        htm_end();
+        work();
+    }
+    return thread;
+}
+
+static void allocate_inside(void)
+{
+    in_parallel(allocate);
+}
+
+SCENARIOS(SCENARIO(allocate_inside), SCENARIO(false_sharing), SCENARIO(hot_counter),
+          SCENARIO(heap_block), SCENARIO(plain_writer), SCENARIO(set_overflow),
+          SCENARIO(too_much_data), SCENARIO(print_lines), SCENARIO(print_buffered),
+          SCENARIO(page_faults), SCENARIO(bad_pointer), SCENARIO(unfriendly),
+          SCENARIO(explicit_abort), SCENARIO(own_wrapper), SCENARIO(long_transaction))

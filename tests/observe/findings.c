@@ -1,0 +1,62 @@
+#include "findings.h"
+
+#include "base/alloc.h"
+#include "support/test.h"
+
+#include <stdlib.h>
+
+const json_t *at(const json_t *json, const char *path)
+{
+    while (*path) {
+        size_t length = strcspn(path, ".");
+        json = json_is_array(json) ? json_array_get(json, strtoul(path, NULL, 10))
+                                   : json_object_getn(json, path, length);
+        path += length + (path[length] == '.');
+    }
+    return json_is_null(json) ? NULL : json;
+}
+
+const char *text_at(const json_t *json, const char *path)
+{
+    if (!json_is_string(at(json, path)))
+        fail_msg("no text at %s in %s", path, json_dumps(json, JSON_INDENT(1)));
+    return json_string_value(at(json, path));
+}
+
+int64_t number_at(const json_t *json, const char *path)
+{
+    if (!json_is_integer(at(json, path)))
+        fail_msg("no number at %s in %s", path, json_dumps(json, JSON_INDENT(1)));
+    return json_integer_value(at(json, path));
+}
+
+const json_t *profile_of(const struct command *run)
+{
+    assert_non_null(at(run->stats, "profile"));
+    return at(run->stats, "profile");
+}
+
+int64_t line_of(const char *tag)
+{
+    FILE *source = fopen(SOURCE_DIR "/tests/observe/guests/plants.c", "r");
+    assert_non_null(source);
+    char *comment = xasprintf("/* @%s */", tag);
+    char line[256];
+    int64_t found = 0;
+    for (int64_t number = 1; fgets(line, sizeof line, source); number++)
+        if (strstr(line, comment))
+            found = number;
+    fclose(source);
+    free(comment);
+    assert_int_not_equal(found, 0);
+    return found;
+}
+
+void assert_place(const json_t *json, const char *path, const char *tag)
+{
+    const json_t *place = at(json, path);
+    if (!place || !at(place, "line") || number_at(place, "line") != line_of(tag))
+        fail_msg("%s is not at @%s, line %ld, in %s", path, tag, line_of(tag),
+                 json_dumps(json, JSON_INDENT(1)));
+    assert_string_equal(basename(text_at(place, "file")), "plants.c");
+}
