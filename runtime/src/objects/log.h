@@ -35,7 +35,7 @@ struct entry {
 bool htmrt_provide(struct object_thread *self, enum ending need, unsigned earlier);
 
 /* The entry is good until the next one is added. */
-static inline struct entry *log_add(struct object_thread *self, struct entry entry)
+HTM_INLINE struct entry *log_add(struct object_thread *self, struct entry entry)
 {
     if (self->log_next == self->log_end)
         htmrt_provide(self, ENDED_LOG_FULL, 0);
@@ -54,7 +54,7 @@ static inline void log_progress(struct entry *entry, enum progress progress)
     keep_order();
 }
 
-static inline void *allocate(struct object_thread *self, size_t size, void **slot)
+HTM_INLINE void *allocate(struct object_thread *self, size_t size, void **slot)
 {
     unsigned class = block_class(size);
     while (!blocks_take(&self->blocks, class, slot))

@@ -16,7 +16,7 @@ static void abort_state(struct state *state)
 }
 
 /* Afterwards the rival has committed or aborted. */
-static inline void get_past(struct object_thread *self, struct state *rival)
+HTM_INLINE void get_past(struct object_thread *self, struct state *rival)
 {
     if (!rival || !is_active(rival))
         return;
@@ -39,7 +39,7 @@ static inline bool still_stands(const struct object_thread *self, const struct e
 }
 
 /* Returns whether `object` is among the reads. */
-static inline bool validate(struct object_thread *self, const struct htm_object *object)
+HTM_INLINE bool validate(struct object_thread *self, const struct htm_object *object)
 {
     bool found = false;
     const struct entry *entry = self->log;
@@ -73,8 +73,8 @@ const void *htmrt_read_validated(struct object_thread *self, struct htm_object *
 
 /* ---- Swapping locators ---- */
 
-static inline struct entry *start_locator(struct object_thread *self, struct htm_object *object,
-                                          struct locator *previous, unsigned readers)
+HTM_INLINE struct entry *start_locator(struct object_thread *self, struct htm_object *object,
+                                       struct locator *previous, unsigned readers)
 {
     struct entry *entry = log_add(
         self, (struct entry){object, .size = previous->size, .readers = readers, ENTRY_SWAP});
@@ -89,7 +89,7 @@ static inline struct entry *start_locator(struct object_thread *self, struct htm
 
 /* Losing the race counts as a conflict. Trying again with no backoff would let a queue of threads
  * build up on one object, each of which makes the others' swaps slower and more likely to fail. */
-static inline void swap_in(struct object_thread *self, struct entry *entry)
+HTM_INLINE void swap_in(struct object_thread *self, struct entry *entry)
 {
     struct locator *locator = entry->locator;
     struct locator *expected = locator->previous;
