@@ -7,6 +7,11 @@
 
 #include <htmrt/designs.h>
 
+enum core_model {
+    CORE_IN_ORDER,
+    CORE_OUT_OF_ORDER,
+};
+
 enum read_set {
     READ_SET_PERFECT,
     READ_SET_BLOOM,
@@ -59,11 +64,16 @@ struct config {
     } machine;
     struct {
 
+        unsigned model; /* enum core_model */
         uint64_t width;
         uint64_t frequency_mhz;
         uint64_t instruction_cycles;
         uint64_t pause_cycles;
         bool perfect_fetch;
+        uint64_t reorder_buffer;
+        uint64_t load_queue;
+        uint64_t store_queue;
+        uint64_t mispredict_cycles;
     } core;
     struct cache_config l1i;
     struct cache_config l1d;

@@ -19,6 +19,14 @@ const struct machine_preset machine_presets[] = {
         .settings = "",
     },
     {
+        .name = "ooo16",
+        .description = "The same with four-wide out-of-order cores (table 1 of the paper on "
+                       "concurrent irrevocability).",
+        .settings = "core.model = out-of-order\n"
+                    "core.width = 4\n"
+                    "memory.size = 3GiB\n",
+    },
+    {
         .name = "mesh36",
         .description = "36 cores on a mesh, with private L1 and L2 caches, a distributed L3, and "
                        "reads tracked in the L1 and an overflow set (section 6.1 of the PleaseTM "

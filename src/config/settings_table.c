@@ -37,6 +37,8 @@ static const char *const topologies[] = {[TOPOLOGY_MESH] = "mesh", [TOPOLOGY_RIN
 static const char *const region_modes[] = {
     [REGION_MARKED] = "marked", [REGION_WHOLE] = "whole", NULL};
 
+static const char *const core_models[] = {
+    [CORE_IN_ORDER] = "in-order", [CORE_OUT_OF_ORDER] = "out-of-order", NULL};
 static const char *const read_sets[] = {
     [READ_SET_PERFECT] = "perfect", [READ_SET_BLOOM] = "bloom", [READ_SET_L1] = "l1", NULL};
 static const char *const full_queue_actions[] = {
@@ -56,6 +58,8 @@ const struct setting setting_table[] = {
     {COUNT(machine.contexts_per_core, 1, 8), "1", PFTOUCH_TABLE,
      "Hardware contexts that share each core's issue slots and caches. There may be 256 in all."},
 
+    {CHOICE(core.model, core_models), "in-order", PFTOUCH_TABLE,
+     "How a core runs its instructions."},
     {COUNT(core.width, 1, 8), "1", PFTOUCH_TABLE,
      "Instructions that a core can start in one cycle."},
     {COUNT(core.frequency_mhz, 1, 100000), "2000", ESTIMATE,
@@ -64,6 +68,13 @@ const struct setting setting_table[] = {
      "Cycles for an instruction with no memory access."},
     {COUNT(core.pause_cycles, 1, 1000), "1", ESTIMATE, "Cycles for a pause instruction."},
     {SWITCH(core.perfect_fetch), "false", PFTOUCH_TABLE, "The instruction cache never misses."},
+    {COUNT(core.reorder_buffer, 8, 1024), "192", PFTOUCH_CODE,
+     "Instructions in flight in an out-of-order core."},
+    {COUNT(core.load_queue, 8, 512), "72", CIT_TABLE, "Loads among them."},
+    {COUNT(core.store_queue, 8, 512), "56", CIT_TABLE,
+     "Stores among them, or retired and not yet in the cache."},
+    {COUNT(core.mispredict_cycles, 0, 1000), "10", ESTIMATE,
+     "Cycles from a mispredicted branch's result until the right path is dispatched."},
 
     {SIZE(l1i.size, 2 * LINE_BYTES, 16 * MIB), "32KiB", PFTOUCH_TABLE,
      "Capacity of each core's instruction cache."},

@@ -28,6 +28,18 @@ static cycle_t longest_hold(const struct config *config)
                  config->l1d.latency + config->private_l2.latency + config->network.jitter);
 }
 
+void context_miss(struct context *context, struct access_record access, line_t line)
+{
+    if (observers_want(&context->multicore->observers, REPORT_MISS))
+        context_report(context, (struct report){.kind = REPORT_MISS,
+                                                .cycle = context_now(context),
+                                                .miss = {access, line}});
+    transaction_miss(&context->transaction, line,
+                     (access.flags & RECORD_WRITES ? USE_WRITE : USE_READ) |
+                         (access.flags & RECORD_PLAIN ? USE_PLAIN : 0) |
+                         (access.flags & RECORD_SPECULATIVE ? USE_SPECULATIVE : 0));
+}
+
 static void miss(struct context *context, uint64_t address, line_t line, unsigned use,
                  line_t line_to_hold)
 {
@@ -37,17 +49,38 @@ static void miss(struct context *context, uint64_t address, line_t line, unsigne
         context->straddle.holding = true;
         l1_hold(context->data_cache, line_to_hold, longest_hold(context->multicore->config));
     }
-    if (observers_want(&context->multicore->observers, REPORT_MISS)) {
-        struct access_record access = {
-            address, .rip = context->cpu.registers.rip,
-            .size = context->stop.kind == X86_STOP_ACCESS ? context->stop.size : 1,
-            .flags = use & USE_WRITE ? RECORD_WRITES : RECORD_READS};
-        context_report(context, (struct report){.kind = REPORT_MISS,
-                                                .cycle = context_now(context),
-                                                .miss = {access, line}});
-    }
+    struct access_record access = {
+        address, .rip = context->cpu.registers.rip,
+        .size = context->stop.kind == X86_STOP_ACCESS ? context->stop.size : 1,
+        .flags = (use & USE_WRITE ? RECORD_WRITES : RECORD_READS) |
+                 (use & USE_PLAIN ? RECORD_PLAIN : 0) |
+                 (use & USE_SPECULATIVE ? RECORD_SPECULATIVE : 0)};
     context->activity = CONTEXT_WAITING;
-    transaction_miss(&context->transaction, line, use);
+    context_miss(context, access, line);
+}
+
+static void permit_after_access(struct context *context, uint64_t address, const struct page *page,
+                                uint8_t *bytes, struct l1_line *way, unsigned use)
+{
+    if (use <= USE_WRITE)
+        permit_line(context, address, bytes, way,
+                    page_is_writable(page) &&
+                        (use == USE_WRITE ||
+                         (way && transaction_may_store_unseen(&context->transaction, way))));
+    else if (way && use & USE_SPECULATIVE) /* a permit, its own or a sibling's, would bypass it */
+        l1_end_lease(context->data_cache, way);
+}
+
+uint8_t *context_hit(struct context *context, uint64_t address, const struct page *page,
+                     unsigned use)
+{
+    line_t line = line_of(page, address);
+    struct l1_line *way = transaction_hit(&context->transaction, line, use);
+    if (!way)
+        return NULL;
+    uint8_t *bytes = transaction_access(&context->transaction, line, way, use, context->cpu.clock);
+    permit_after_access(context, address, page, bytes, way, use);
+    return bytes + address % LINE_BYTES;
 }
 
 static uint8_t *access_line(struct context *context, uint64_t address, const struct page *page,
@@ -55,7 +88,7 @@ static uint8_t *access_line(struct context *context, uint64_t address, const str
 {
     struct transaction *transaction = &context->transaction;
     bool timed = context->multicore->timed;
-    bool logs = use == USE_WRITE && transaction_active(transaction) && undo_log_in_use(context);
+    bool logs = use == USE_WRITE && undo_log_applies(context);
     if (logs && !undo_log_finish_record(context))
         return NULL;
     line_t line = line_of(page, address);
@@ -67,13 +100,14 @@ static uint8_t *access_line(struct context *context, uint64_t address, const str
     uint8_t *bytes = transaction_access(transaction, line, way, use, context->cpu.clock);
     if (logs && !undo_log_append(context, address, bytes))
         return NULL;
-    if (use <= USE_WRITE)
-        permit_line(context, address, bytes, way,
-                    use == USE_WRITE || (way && page_is_writable(page) &&
-                                         transaction_may_store_unseen(transaction, way)));
-    else if (way && use & USE_SPECULATIVE) /* a permit, its own or a sibling's, would bypass it */
-        l1_end_lease(context->data_cache, way);
+    permit_after_access(context, address, page, bytes, way, use);
     return bytes + address % LINE_BYTES;
+}
+
+uint8_t *context_access_page(struct context *context, uint64_t address, const struct page *page,
+                             unsigned use)
+{
+    return access_line(context, address, page, use, NO_LINE);
 }
 
 static uint8_t *access_holding(struct context *context, uint64_t address, unsigned use,
@@ -179,26 +213,33 @@ bool handle_access(struct context *context)
     return bytes && continue_block(context, bytes);
 }
 
+bool context_fetch_hits(struct context *context, uint64_t address, const struct page *page)
+{
+    struct l1_line *way = l1_hit(context->instruction_cache, line_of(page, address), false);
+    if (way) {
+        l1_use(way, context->cpu.clock);
+        permit_fetch(context, address, way);
+    }
+    return way;
+}
+
+void context_fetch_miss(struct context *context, line_t line)
+{
+    struct l1_request request = {line, ACCESS_FETCH, .claim.context = (uint16_t)context->number};
+    l1_make_room(context->instruction_cache, &request);
+    l1_request(context->instruction_cache, &request);
+}
+
 bool handle_fetch(struct context *context)
 {
     uint64_t address = context->stop.address;
     const struct page *page = find_page_for(context->multicore, address, ACCESS_FETCH);
     if (!page)
         return context_fault(context, address, ACCESS_FETCH);
-
-    struct l1_cache *cache = context->instruction_cache;
-    line_t line = line_of(page, address);
-    struct l1_line *way = l1_hit(cache, line, false);
-    if (way) {
-        l1_use(way, context->cpu.clock);
-        permit_fetch(context, address, way);
+    if (context_fetch_hits(context, address, page))
         return continue_block(context, NULL);
-    }
     if (context_synchronise(context)) {
-        struct l1_request request = {line, ACCESS_FETCH,
-                                     .claim.context = (uint16_t)context->number};
-        l1_make_room(cache, &request);
-        l1_request(cache, &request);
+        context_fetch_miss(context, line_of(page, address));
         context->activity = CONTEXT_WAITING;
     }
     return false;

@@ -1,5 +1,7 @@
 #include "core/context.h"
 
+#include "core/ooo/pipeline.h"
+
 /* How far past the others a context may run in fast-forward. */
 #define UNTIMED_TURN_CYCLES 10000
 
@@ -39,18 +41,27 @@ static cycle_t lookahead(const struct context *context)
         return UNTIMED_TURN_CYCLES;
     bool expects_data =
         context->data_cache->misses_in_flight || context->instruction_cache->misses_in_flight;
-    return expects_data ? 1 : context->multicore->lookahead;
+    if (expects_data)
+        return 1;
+    return min_u64(context->multicore->lookahead,
+                   context->pipeline ? PIPELINE_MAX_LOOKAHEAD : CYCLE_NEVER);
+}
+
+/* Beside a pipeline, only the store queue's stores may be made ahead of the global clock. */
+static bool keeps_step_with_clock(const struct context *context)
+{
+    return !context->multicore->config->simulator.run_ahead || context_shares_core(context) ||
+           (context->pipeline && (!context->pipelined || context_interrupt_is_due(context)));
 }
 
 void context_update_horizon(struct context *context)
 {
     const struct multicore *multicore = context->multicore;
     cycle_t horizon = context->next_tick;
-    if (context->step || context->interrupt_requested) {
+    if (context->step || (context->interrupt_requested && !context->pipelined)) {
         horizon = 0;
-    } else if (multicore->timed &&
-               (!multicore->config->simulator.run_ahead || context_shares_core(context))) {
-        horizon = min_u64(horizon, context_now(context) + 1);
+    } else if (multicore->timed && keeps_step_with_clock(context)) {
+        horizon = min_u64(context->pipelined ? CYCLE_NEVER : horizon, context_now(context) + 1);
     } else if (!runs_alone(context)) {
         horizon = min_u64(context_next_disturbance(context),
                           event_queue_next_time(&multicore->events) + lookahead(context));
@@ -120,7 +131,7 @@ static bool handle_stop(struct context *context)
 static bool take_interrupt(struct context *context)
 {
     bool ticked = context->cpu.clock >= context->next_tick;
-    if (!ticked && !context->interrupt_requested)
+    if (!context_interrupt_is_due(context) || context->pipelined)
         return false;
     if (context->stopped && (context->stop.kind != X86_STOP_SPECIAL || context->journal.completed))
         return false;
@@ -128,7 +139,7 @@ static bool take_interrupt(struct context *context)
     return true;
 }
 
-static void run(struct context *context)
+static void run_in_order(struct context *context)
 {
     x86_run(&context->cpu, &context->stop);
     context->stopped = true;
@@ -136,6 +147,17 @@ static void run(struct context *context)
         straddle_finish(context);
     if (context->cpu.log != context->multicore->log)
         report_log(context);
+}
+
+/* Runs to the next stop and deals with it. It returns as a handler does. */
+static bool advance(struct context *context)
+{
+    if (context->stopped)
+        return handle_stop(context);
+    if (context->pipeline && context->multicore->timed && !context->step)
+        return pipeline_run(context);
+    run_in_order(context);
+    return handle_stop(context);
 }
 
 /* Contexts that share a core run a block at a time. Each pays afterwards for the issue slots that
@@ -173,10 +195,8 @@ static void take_turn(struct event *event)
 
     uint64_t instructions = context->cpu.instructions;
     context_update_horizon(context);
-    do {
-        if (!context->stopped)
-            run(context);
-    } while (handle_stop(context));
+    while (advance(context)) {
+    }
     if (context->sibling != context && context->cpu.instructions > instructions &&
         context->multicore->timed && context_shares_core(context))
         share_issue_slots(context, context->cpu.instructions - instructions);
@@ -186,6 +206,10 @@ static void take_turn(struct event *event)
 
 void context_retry(struct context *context, cycle_t delay)
 {
+    if (context->pipelined) {
+        pipeline_look_again(context, delay);
+        delay = 0;
+    }
     if (context->activity != CONTEXT_WAITING && context->activity != CONTEXT_STALLED)
         return;
     context->activity = CONTEXT_RUNNING;
@@ -207,7 +231,7 @@ static void retry_all(struct context *first)
 {
     struct context *context = first;
     do {
-        if (context->activity == CONTEXT_WAITING)
+        if (context->activity == CONTEXT_WAITING || context->pipelined)
             context_retry(context, 0);
     } while ((context = context->sibling) != first);
 }
@@ -260,6 +284,8 @@ void context_init(struct context *context, struct multicore *multicore, unsigned
     bus_init(context);
     x86_cpu_init(&context->cpu, &multicore->code);
     context->cpu.mode = X86_TIMED;
+    if (multicore->config->core.model == CORE_OUT_OF_ORDER)
+        pipeline_create(context);
     context->cpu.log = multicore->log;
     context->cpu.log_limit = multicore->log ? multicore->log + LOG_RECORDS : NULL;
 }

@@ -1,4 +1,5 @@
-/* One hardware context of an in-order core. Private to this folder.
+/* One hardware context. Private to this folder. It runs in order, unless it has a pipeline (see
+ * ooo/pipeline.h), which then leaves it only the instructions that must run alone.
  *
  * A context has a clock of its own, and runs ahead of the global one up to its horizon: the
  * earliest time at which anything could reach it. Until then it may only do what stays within its
@@ -117,6 +118,9 @@ struct context {
     bool exception_flag; /* hybrid TM's */
     uint64_t exception_status;
 
+    struct pipeline *pipeline; /* NULL for an in-order core */
+    bool pipelined; /* the pipeline has the context, and the registers are its front end's */
+
     struct spin spin;
     struct straddle straddle;
     struct x86_bus bus;
@@ -141,6 +145,11 @@ static inline cycle_t context_next_disturbance(const struct context *context)
     return min_u64(min_u64(for_kernel, transaction_next_disturbance(&context->transaction)),
                    min_u64(l1_next_disturbance(context->data_cache),
                            l1_next_disturbance(context->instruction_cache)));
+}
+
+static inline bool context_interrupt_is_due(const struct context *context)
+{
+    return context->interrupt_requested || context->cpu.clock >= context->next_tick;
 }
 
 static inline bool context_in_kernel(const struct context *context)
@@ -193,6 +202,9 @@ void context_report(const struct context *context, struct report report);
 /* Reports and empties what translated code has logged. */
 void report_log(struct context *context);
 
+void report_records(const struct context *context, const struct access_record *records,
+                    size_t count);
+
 /* For an access that the simulator makes itself. `after` is NULL for a load. */
 void report_access(const struct context *context, uint64_t address, const uint8_t *before,
                    const uint8_t *after, size_t size, unsigned flags);
@@ -239,6 +251,21 @@ void revoke_pages(struct multicore *multicore, uint64_t start, uint64_t length);
 /* The bytes at `address`, good to the end of its `access_unit`, or NULL if the context must wait.
  * `use` is a set of enum use. */
 uint8_t *context_access(struct context *context, uint64_t address, unsigned use);
+
+/* The same with the page known, whatever its rights. */
+uint8_t *context_access_page(struct context *context, uint64_t address, const struct page *page,
+                             unsigned use);
+
+/* The first half of that: it returns NULL, and does nothing, unless the access hits. */
+uint8_t *context_hit(struct context *context, uint64_t address, const struct page *page,
+                     unsigned use);
+
+/* The second half, at the global clock. */
+void context_miss(struct context *context, struct access_record access, line_t line);
+
+/* Likewise for code. */
+bool context_fetch_hits(struct context *context, uint64_t address, const struct page *page);
+void context_fetch_miss(struct context *context, line_t line);
 
 static inline uint64_t access_unit(const struct context *context)
 {
@@ -324,6 +351,12 @@ bool execute_extension(struct context *context); /* extensions.c */
 static inline bool undo_log_in_use(const struct context *context)
 {
     return context->thread->record.has_undo_log && context->multicore->timed;
+}
+
+/* Whether stores have to be logged now. */
+static inline bool undo_log_applies(const struct context *context)
+{
+    return transaction_active(&context->transaction) && undo_log_in_use(context);
 }
 
 void undo_log_reset(struct context *context);

@@ -1,5 +1,6 @@
 /* Traps, timers and threads: the part of os.h that is about time. */
 #include "core/context.h"
+#include "core/ooo/pipeline.h"
 
 #include <assert.h>
 
@@ -237,6 +238,8 @@ void os_evict(struct multicore *multicore, unsigned number)
     context_force(context, ABORT_INTERRUPT);
     if (context->thread)
         transaction_stop_waiting(&context->transaction, context_now(context));
+    if (context->pipeline)
+        pipeline_flush(context);
     os_timer_cancel(&context->kernel_entry);
     event_cancel(&multicore->events, &context->turn);
     context_forget_stop(context);

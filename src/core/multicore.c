@@ -2,6 +2,7 @@
 
 #include "base/alloc.h"
 #include "core/context.h"
+#include "core/ooo/pipeline.h"
 
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -76,8 +77,10 @@ struct multicore *multicore_create(const struct config *config, enum x86_logging
 
 void multicore_destroy(struct multicore *multicore)
 {
-    FOR_EACH_CONTEXT (context, multicore)
+    FOR_EACH_CONTEXT (context, multicore) {
         transaction_destroy(&context->transaction);
+        pipeline_destroy(context->pipeline);
+    }
     munmap(multicore->contexts, multicore->context_count * sizeof(struct context));
     code_cache_destroy(&multicore->code);
     htm_destroy(&multicore->htm);
@@ -115,6 +118,9 @@ void multicore_set_timed(struct multicore *multicore, bool timed)
 {
     if (multicore->timed == timed)
         return;
+    FOR_EACH_CONTEXT (context, multicore)
+        if (context->pipeline)
+            pipeline_flush(context);
     multicore->timed = multicore->htm.timed = timed;
     if (timed)
         report_overwritten(multicore, 0, OS_ADDRESS_LIMIT, false);

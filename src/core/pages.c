@@ -1,5 +1,6 @@
 /* The part of os.h that is about memory, and the check of a page's rights. */
 #include "core/context.h"
+#include "core/ooo/pipeline.h"
 
 #define PAGE_LINES (PAGE_BYTES / LINE_BYTES)
 
@@ -67,28 +68,31 @@ void revoke_pages(struct multicore *multicore, uint64_t start, uint64_t length)
     for (uint64_t address = start; page_table_next(&multicore->pages, &address, start + length);
          address += PAGE_BYTES)
         revoke_page(multicore, address);
-    FOR_EACH_CONTEXT (context, multicore)
+    FOR_EACH_CONTEXT (context, multicore) {
+        if (context->pipeline)
+            pipeline_shoot_down(context, start, length);
         revoke_lines_in(context, start, length);
+    }
 }
 
 /* Ends everything that relies on the mapped pages of a range staying as they are. */
 static void shoot_down(struct multicore *multicore, uint64_t start, uint64_t length)
 {
-    bool any = false;
+    if (!page_table_next(&multicore->pages, &(uint64_t){start}, start + length))
+        return;
+    revoke_pages(multicore, start, length);
+
     bool had_code = false;
     struct page *page;
     for (uint64_t address = start;
          (page = page_table_next(&multicore->pages, &address, start + length));
          address += PAGE_BYTES) {
         snoop(multicore, physical_address(page, 0), PAGE_BYTES, true);
-        any = true;
         had_code |= page->has_code;
         page->has_code = false;
     }
     if (had_code)
         code_cache_flush(&multicore->code);
-    if (any)
-        revoke_pages(multicore, start, length);
 }
 
 static void forget_fallback_locks_in(struct multicore *multicore, frame_t frame)

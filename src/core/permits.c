@@ -2,6 +2,7 @@
  * the line in the entry, so LRU stays exact; the cache ends it before the line loses a permission.
  * Which hits go through a table therefore never shows in a result. */
 #include "core/context.h"
+#include "core/ooo/pipeline.h"
 
 static void grant(struct x86_permit *permit, size_t index, uint64_t tag, uintptr_t host,
                   bool writable)
@@ -47,6 +48,8 @@ static void revoke_entry(struct context *context, struct x86_line_entry *entry)
     size_t index = (size_t)(entry - context->cpu.lines);
     x86_revoke(&entry->plain, index);
     x86_revoke(&entry->transactional, index);
+    if (context->pipeline)
+        pipeline_forget_line(context, index, ((struct l1_line *)entry->owner)->address);
     end_lease(entry->owner, &entry->owner);
 }
 

@@ -9,8 +9,8 @@ void context_report(const struct context *context, struct report report)
     observers_notify(&context->multicore->observers, &report);
 }
 
-static void report_records(const struct context *context, const struct access_record *records,
-                           size_t count)
+void report_records(const struct context *context, const struct access_record *records,
+                    size_t count)
 {
     struct report
         report; /* it comes at every stop, and clearing it would take as long as the rest */

@@ -71,6 +71,11 @@ static bool execute_rdtsc(struct context *context)
     return context_retire_plainly(context);
 }
 
+static bool execute_serial(struct context *context)
+{
+    return context_step(context, STEP_PLAIN);
+}
+
 static bool (*const executors[FORM_COUNT])(struct context *context) = {
     [FORM_EMULATED] = execute_emulated,     [FORM_EXCEPTION] = execute_exception,
     [FORM_UNFRIENDLY] = execute_unfriendly, [FORM_SYSCALL] = execute_syscall,
@@ -78,12 +83,16 @@ static bool (*const executors[FORM_COUNT])(struct context *context) = {
     [FORM_XBEGIN] = execute_xbegin,         [FORM_XEND] = execute_xend,
     [FORM_XABORT] = execute_xabort,         [FORM_MARK] = execute_mark,
     [FORM_XACQUIRE] = execute_xacquire,     [FORM_XRELEASE] = execute_xrelease,
-    [FORM_EXTENSION] = execute_extension,
+    [FORM_EXTENSION] = execute_extension,   [FORM_SERIAL] = execute_serial,
 };
 
 bool handle_special(struct context *context)
 {
     context->cpu.had_effect = true;
+    if (context->step) { /* the instruction was not what the step expected */
+        context->step = STEP_NONE;
+        context_update_horizon(context);
+    }
     if (context->cpu.clock >= context->cpu.horizon && !context->journal.completed)
         return context_yield(context);
     return executors[context->stop.instruction->form](context);

@@ -1,6 +1,7 @@
 /* The registers' side of a transaction, whichever instructions begin and end it: the checkpoint,
  * the mode of translated code, and the answers to the engine. */
 #include "core/context.h"
+#include "core/ooo/pipeline.h"
 
 void context_set_transactional(struct context *context, bool transactional)
 {
@@ -76,6 +77,8 @@ void context_force(struct context *context, enum abort_cause cause)
 {
     transaction_force(&context->transaction, cause);
     if (context->exception_flag) {
+        if (context->pipeline)
+            pipeline_squash(context);
         hybrid_raise_exception(context);
         publish_registers(context);
     }
@@ -116,6 +119,8 @@ static void go_on(struct context *context, cycle_t latency)
 static void aborted(struct transaction_client *client, uint64_t status)
 {
     struct context *context = context_of(client);
+    if (context->pipeline)
+        pipeline_abort(context, context->style == STYLE_RTM || context->style == STYLE_HLE);
     context_forget_stop(context);
     context_set_transactional(context, false);
     if (context->transaction.state == TRANSACTION_UNDOING)
@@ -131,6 +136,9 @@ static void aborted(struct transaction_client *client, uint64_t status)
 static void turned_locked(struct transaction_client *client)
 {
     struct context *context = context_of(client);
+    /* The store queue is kept, and its stores become plain ones. */
+    if (context->pipeline)
+        pipeline_squash(context);
     /* The stop belongs to transactional code, unless an emulated instruction is half done. */
     if (!context->journal.completed)
         context_forget_stop(context);

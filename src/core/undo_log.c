@@ -32,6 +32,22 @@ static void add_to_filter(struct context *context, uint64_t line_address)
     *entry = line_address;
 }
 
+/* The hardware could not take a fault for its log, so the log's pages come in at no cost. */
+static uint8_t *access_log(struct context *context, uint64_t address)
+{
+    struct multicore *multicore = context->multicore;
+    const struct page *page = find_page_for(multicore, address, ACCESS_WRITE);
+    if (!page && !context_synchronise(context))
+        return NULL;
+    if (!page && address < OS_ADDRESS_LIMIT &&
+        multicore->os->page_in(multicore->os, address, ACCESS_WRITE))
+        page = find_page_for(multicore, address, ACCESS_WRITE);
+    if (page)
+        return context_access_page(context, address, page, USE_WRITE | USE_PLAIN);
+    context_abort(context, ABORT_PAGE_FAULT, 0);
+    return NULL;
+}
+
 bool undo_log_finish_record(struct context *context)
 {
     struct undo_log *log = &context->undo_log;
@@ -39,7 +55,7 @@ bool undo_log_finish_record(struct context *context)
         uint64_t done = sizeof log->record - log->unwritten;
         uint64_t address = context->thread->undo_log.start + log->used + done;
         uint64_t size = min_u64(log->unwritten, bytes_to_boundary(address, LINE_BYTES));
-        uint8_t *bytes = context_access(context, address, USE_WRITE | USE_PLAIN);
+        uint8_t *bytes = access_log(context, address);
         if (!bytes)
             return false;
         memcpy(bytes, (const uint8_t *)&log->record + done, size);

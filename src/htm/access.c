@@ -79,8 +79,7 @@ uint8_t *transaction_access(struct transaction *transaction, line_t line, struct
     bool tracked = transaction_tracks(transaction, use);
     if (transaction->stalled)
         transaction_stop_waiting(transaction, time);
-    if (line == transaction->missed)
-        transaction->missed = NO_LINE;
+
     if (way)
         l1_use(way, time);
     if (way && use & USE_WRITE && (!tracked || transaction->in_place))

@@ -95,7 +95,7 @@ struct transaction {
         struct attempt_id requester;
         uint8_t original[LINE_BYTES];
     } plea;
-    line_t missed; /* what a CIT is waiting for, or NO_LINE */
+    line_t missed; /* the last that a CIT has asked for */
     bool possible_cycle;
     uint64_t undone_status;
     bool awaits_token;

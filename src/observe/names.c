@@ -56,4 +56,5 @@ const struct statistic_name counter_names[COUNTER_COUNT] = {
     [COUNTER_FAILED_VALIDATIONS] = {"failed_validations", "failed validations"},
     [COUNTER_LOGGED_LINES] = {"logged_lines", "lines in undo logs"},
     [COUNTER_BRANCH_MISPREDICTIONS] = {"branch_mispredictions", "branch mispredictions"},
+    [COUNTER_LOAD_REPLAYS] = {"load_replays", "loads replayed"},
 };

@@ -120,6 +120,11 @@ bool block_decode(struct block *block, const struct code_cache *cache, uint64_t 
     if (block->count == 0 && !decode_across_pages(block, cache, *fault_address))
         return false;
 
+    /* A store that has not been made yet could rewrite it. */
+    if (mode & X86_EARLY && block->changeable) {
+        block->count = 1;
+        block->items[0].instruction.form = FORM_SERIAL;
+    }
     block->live_flags_at_exit = live_flags_at_exit(block, &cache->decoder, page.bytes);
     analyse(block);
     block_schedule(block, &cache->decoder.options);

@@ -173,11 +173,13 @@ static enum x86_form form_by_mnemonic(struct x86_instruction *instruction, unsig
                        operands[1].type == ZYDIS_OPERAND_TYPE_REGISTER
                    ? FORM_BIT_TEST
                    : FORM_NATIVE;
-    case ZYDIS_MNEMONIC_LFENCE:
-    case ZYDIS_MNEMONIC_SFENCE:
-    case ZYDIS_MNEMONIC_MFENCE: /* each access finishes before the next starts */
-    case ZYDIS_MNEMONIC_PAUSE:
+    case ZYDIS_MNEMONIC_SFENCE: /* stores are always made in order */
         return FORM_NOTHING;
+    case ZYDIS_MNEMONIC_LFENCE:
+    case ZYDIS_MNEMONIC_MFENCE:
+        return mode & X86_EARLY ? FORM_SERIAL : FORM_NOTHING;
+    case ZYDIS_MNEMONIC_PAUSE:
+        return mode & X86_EARLY ? FORM_PAUSE : FORM_NOTHING;
     case ZYDIS_MNEMONIC_SYSCALL:
         return FORM_SYSCALL;
     case ZYDIS_MNEMONIC_CPUID:
@@ -213,6 +215,13 @@ static enum x86_form form_by_mnemonic(struct x86_instruction *instruction, unsig
     }
 }
 
+static bool is_locked(const struct x86_instruction *instruction)
+{
+    return instruction->decoded.attributes & ZYDIS_ATTRIB_HAS_LOCK ||
+           (instruction->decoded.mnemonic == ZYDIS_MNEMONIC_XCHG &&
+            x86_memory_operand(instruction));
+}
+
 static enum x86_form choose_form(struct x86_instruction *instruction, unsigned mode,
                                  const struct x86_options *options)
 {
@@ -232,6 +241,8 @@ static enum x86_form choose_form(struct x86_instruction *instruction, unsigned m
     if (decoded->attributes & ZYDIS_ATTRIB_HAS_XRELEASE && mode & X86_TRANSACTIONAL &&
         !(mode & X86_WITHOUT_HINTS))
         return FORM_XRELEASE;
+    if (mode & X86_EARLY && is_locked(instruction))
+        return FORM_SERIAL;
     return x86_is_emulated(instruction) ? FORM_EMULATED : form_by_mnemonic(instruction, mode);
 }
 

@@ -73,7 +73,10 @@ void code_cache_flush(struct code_cache *cache)
     cache->site_count = 0;
     free_specials(cache);
     map_clear(&cache->blocks);
-    memset(cache->tables->jumps, 0, sizeof cache->tables->jumps);
+    for (unsigned mode = 0; mode < X86_MODE_COUNT; mode++)
+        if (cache->modes_used >> mode & 1)
+            memset(cache->tables->jumps[mode], 0, sizeof cache->tables->jumps[mode]);
+    cache->modes_used = 0;
     start_generation(cache);
 }
 

@@ -78,6 +78,7 @@ struct code_cache {
     struct call_watcher *call_watcher; /* or NULL. Set it before any code runs */
     struct low_tables *tables;
     uint64_t generation; /* the number of flushes */
+    unsigned modes_used; /* a bit for each jump table that is not empty */
 
     uint8_t *code;
     struct assembler hot;  /* blocks */

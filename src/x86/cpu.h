@@ -13,7 +13,8 @@
 enum x86_mode {
     X86_TIMED = 1 << 0, /* through the caches; otherwise fast-forward */
     X86_TRANSACTIONAL = 1 << 1,
-    X86_MODE_COUNT = 4,
+    X86_EARLY = 1 << 2, /* for an out-of-order core's front end: see trace.h */
+    X86_MODE_COUNT = 8,
 };
 
 /* An access is allowed if it lies wholly within the line or page that starts at its tag. */
@@ -42,6 +43,11 @@ struct x86_line_entry {
     cycle_t last_use;
     void *owner; /* for whoever fills the table */
 };
+
+/* Early code uses these instead. */
+struct x86_early_entry {
+    struct x86_permit permit;
+} __attribute__((aligned(LINE_BYTES)));
 
 /* Timed blocks check these for the lines that hold their code. */
 struct x86_fetch_entry {
@@ -92,6 +98,7 @@ struct x86_cpu {
 
     _Alignas(64) struct x86_line_entry lines[X86_LINE_ENTRIES];
     struct x86_fetch_entry fetches[X86_FETCH_ENTRIES];
+    struct x86_early_entry early_lines[X86_LINE_ENTRIES];
 };
 
 /* Takes back a permit in slot `index`. Its tags become an address that belongs to another slot. */

@@ -97,11 +97,13 @@ static void emit_line_lookup(struct translator *translator, struct guest_address
     struct place permit =
         member(entry, mode & X86_TRANSACTIONAL ? offsetof(struct x86_line_entry, transactional)
                                                : offsetof(struct x86_line_entry, plain));
+    if (mode & X86_EARLY)
+        permit = in_cpu(R11, offsetof(struct x86_cpu, early_lines));
     asm_op(out, ASM_LOAD, 4, R11, in_register(R10));
     asm_arithmetic(out, ASM_AND_IMMEDIATE, 4, in_register(R11),
                    (X86_LINE_ENTRIES - 1) * LINE_BYTES);
     emit_permit_check(translator, permit, LINE_BYTES, size, flags);
-    if (mode & X86_TIMED) {
+    if (mode & X86_TIMED && !(mode & X86_EARLY)) {
         asm_load(out, R10, CPU_FIELD(clock));
         asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, in_register(R10),
                        -(int32_t)translator->cycles_left);
@@ -129,7 +131,7 @@ void emit_access(struct translator *translator, struct guest_address address, un
     cache->sites[cache->site_count - 1].offset = (uint32_t)(translator->out->next - cache->code);
     if (logs_accesses(translator))
         emit_log_access(translator, size, flags);
-    if (cache->decoder.options.width == 1)
+    if (cache->decoder.options.width == 1 && !(mode & X86_EARLY))
         translator->cycles_left -= x86_access_cycles(&cache->decoder.options, mode);
 }
 

@@ -6,12 +6,6 @@
     at(R11, (int64_t)(index) * (int64_t)sizeof(struct access_record) +                             \
                 (int64_t)offsetof(struct access_record, member))
 
-/* The size of the record that starts with `remaining` bytes of its access still to go. */
-static unsigned piece_size(unsigned remaining)
-{
-    return remaining >= 8 ? 8 : remaining >= 4 ? 4 : remaining >= 2 ? 2 : 1;
-}
-
 static void emit_load_piece(struct assembler *out, unsigned offset, unsigned size)
 {
     enum asm_opcode opcode = size >= 4   ? ASM_LOAD
@@ -24,8 +18,8 @@ bool logs_accesses(const struct translator *translator)
 {
     unsigned mode = translator->block->mode;
     enum x86_logging logging = translator->cache->decoder.options.logging;
-    return mode & X86_TIMED && logging != X86_LOG_NOTHING &&
-           (mode & X86_TRANSACTIONAL || logging == X86_LOG_EVERYTHING);
+    return mode & X86_EARLY || (mode & X86_TIMED && logging != X86_LOG_NOTHING &&
+                                (mode & X86_TRANSACTIONAL || logging == X86_LOG_EVERYTHING));
 }
 
 void emit_log_check(struct translator *translator)
@@ -39,7 +33,8 @@ void emit_log_check(struct translator *translator)
 void emit_log_access(struct translator *translator, unsigned size, unsigned flags)
 {
     struct assembler *out = translator->out;
-    bool with_values = translator->cache->decoder.options.logging == X86_LOG_EVERYTHING;
+    bool with_values = translator->block->mode & X86_EARLY ||
+                       translator->cache->decoder.options.logging == X86_LOG_EVERYTHING;
     int count = 0;
     asm_load(out, R11, CPU_FIELD(log));
     asm_store(out, FIELD(0, after), R10);

@@ -65,6 +65,8 @@ enum x86_form {
     FORM_XABORT,
     FORM_XACQUIRE, /* these two are carried out by a step */
     FORM_XRELEASE,
+    FORM_SERIAL, /* in early code: it is to run by itself, as a step, once all before it are done */
+    FORM_PAUSE,  /* in early code */
     FORM_MARK,
     FORM_EXTENSION, /* one of <htmrt/isa.h> */
     FORM_COUNT,

@@ -9,6 +9,7 @@ void x86_cpu_init(struct x86_cpu *cpu, struct code_cache *code)
     x86_reset(&cpu->registers);
     x86_revoke(&cpu->lines[0].plain, 0);
     x86_revoke(&cpu->lines[0].transactional, 0);
+    x86_revoke(&cpu->early_lines[0].permit, 0);
     host_prepare();
 }
 
@@ -28,6 +29,8 @@ static uint64_t accessed_address(const struct x86_cpu *cpu, bool write)
     const struct x86_permit *permit;
     if (x86_checks_pages(cpu->mode, write))
         permit = &cpu->code->tables->pages[entry / sizeof(struct x86_page_entry)].permit;
+    else if (cpu->mode & X86_EARLY)
+        permit = &cpu->early_lines[entry / sizeof(struct x86_early_entry)].permit;
     else if (cpu->mode & X86_TRANSACTIONAL)
         permit = &cpu->lines[entry / sizeof(struct x86_line_entry)].transactional;
     else
@@ -87,6 +90,7 @@ static bool find_block(struct x86_cpu *cpu, const struct site *branch, struct x8
     } else if (block.linkable && jump && generation == cache->generation) {
         asm_retarget(jump, block.code);
     } else if (block.linkable) {
+        cache->modes_used |= 1U << cpu->mode;
         cache->tables->jumps[cpu->mode][rip % JUMP_TABLE_ENTRIES] =
             (struct jump_entry){rip, block.code};
     }

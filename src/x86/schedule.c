@@ -71,5 +71,5 @@ void block_schedule(struct block *block, const struct x86_options *options)
                        ? schedule_pipelined(block, options)
                        : schedule_in_turn(block, options);
     for (struct block_instruction *item = block->items; item < block->items + block->count; item++)
-        item->cycles_left = end - item->cycles_left;
+        item->cycles_left = block->mode & X86_EARLY ? 0 : end - item->cycles_left;
 }

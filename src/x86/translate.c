@@ -28,7 +28,7 @@ static void emit_x87_load(struct assembler *out)
     asm_retarget(skip, out->next);
 }
 
-static void emit_entry(struct translator *translator)
+static void emit_timing(struct translator *translator)
 {
     const struct block *block = translator->block;
     struct assembler *out = translator->out;
@@ -51,6 +51,16 @@ static void emit_entry(struct translator *translator)
     }
     asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, in_register(R10), (int32_t)cycles);
     asm_store(out, CPU_FIELD(clock), R10);
+}
+
+static void emit_entry(struct translator *translator)
+{
+    const struct block *block = translator->block;
+    struct assembler *out = translator->out;
+    if (!(block->mode & X86_EARLY))
+        emit_timing(translator);
+    else if (!x86_is_special(&block->items[0].instruction))
+        emit_trace_marker(translator);
     asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, CPU_FIELD(instructions), (int32_t)block->count);
     if (block->has_effect && block->mode & X86_TIMED)
         asm_store_immediate(out, 1, CPU_FIELD(had_effect), true);

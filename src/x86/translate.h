@@ -81,13 +81,23 @@ void emit_operand_access(struct translator *translator, const ZydisDecodedOperan
 /* ---- emit_log.c ---- */
 
 bool logs_accesses(const struct translator *translator);
-void emit_log_check(struct translator *translator);
+void emit_log_check(struct translator *translator); /* which leaves `cpu->log` in R11 */
 
 /* With the host pointer in R10, which it keeps. */
 void emit_log_access(struct translator *translator, unsigned size, unsigned flags);
 
 /* After the instruction has made its store, if it has one. It keeps the flags, but not R10. */
 void emit_log_store(struct translator *translator);
+
+/* The size of the record that starts with `remaining` bytes of its access still to go. */
+static inline unsigned piece_size(unsigned remaining)
+{
+    return remaining >= 8 ? 8 : remaining >= 4 ? 4 : remaining >= 2 ? 2 : 1;
+}
+
+/* ---- emit_trace.c ---- */
+
+void emit_trace_marker(struct translator *translator);
 
 /* ---- emit_native.c ---- */
 

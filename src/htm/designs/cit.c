@@ -14,7 +14,7 @@ void cit_begin(struct transaction *transaction, struct lock_write lock)
     transaction->depth = 1;
     transaction->in_place = transaction->power = false;
     transaction->lock = lock;
-    transaction->missed = NO_LINE;
+
     section_enter(transaction, (struct section_report){lock.address, true},
                   engine_now(transaction));
     if (!transaction->htm->timed) /* nothing would find its conflicts */
@@ -62,7 +62,7 @@ bool cit_may_miss(struct transaction *transaction, line_t line)
         commit_early(transaction, EARLY_QUEUED_UPGRADE, line);
         return false;
     }
-    if (line != transaction->missed)
+    if (line != transaction->missed || !transaction->deadline.posted)
         start_timer(transaction);
     transaction->missed = line;
     return true;
@@ -71,7 +71,7 @@ bool cit_may_miss(struct transaction *transaction, line_t line)
 /* Two CITs can each miss on a line that the directory blocks for the other's queue. */
 void cit_time_out(struct transaction *transaction)
 {
-    if (transaction->missed == NO_LINE)
+    if (transaction->cache->misses_in_flight == 0 && transaction->cache->eviction_count == 0)
         return;
     if (transaction->cache->deferred_count > 0)
         commit_early(transaction, EARLY_TIMEOUT, transaction->missed);

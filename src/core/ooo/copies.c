@@ -1,0 +1,117 @@
+/* The front end's copies of lines. Each holds memory as it was when the copy was made, with every
+ * later store of the context. One that goes stale costs a squash, and never a wrong result. */
+#include "core/ooo/state.h"
+
+static void drop(struct context *context, size_t index)
+{
+    struct copies *copies = &context->pipeline->copies;
+    x86_revoke(&context->cpu.early_lines[index].permit, index);
+    copies->valid[index / 64] &= ~(UINT64_C(1) << index % 64);
+    copies->entries[index].dirty_until = context->pipeline->fetched;
+}
+
+static bool is_valid(const struct copies *copies, size_t index)
+{
+    return copies->valid[index / 64] >> index % 64 & 1;
+}
+
+void pipeline_forget_line(struct context *context, size_t index, line_t line)
+{
+    const struct copies *copies = &context->pipeline->copies;
+    if (is_valid(copies, index) && copies->entries[index].line == line)
+        drop(context, index);
+}
+
+void copies_drop_all(struct context *context)
+{
+    struct copies *copies = &context->pipeline->copies;
+    for (size_t word = 0; word < COUNT_OF(copies->valid); word++) {
+        for (uint64_t *bits = &copies->valid[word]; *bits; *bits &= *bits - 1) {
+            size_t index = word * 64 + (size_t)__builtin_ctzll(*bits);
+            x86_revoke(&context->cpu.early_lines[index].permit, index);
+        }
+    }
+}
+
+/* The line's owner may have run ahead, and what it has stored since must not show. */
+static void hide_future_stores(const struct context *context, line_t line, uint8_t *bytes)
+{
+    const struct multicore *multicore = context->multicore;
+    const struct directory_entry *entry = directory_find(&multicore->hierarchy.directory, line);
+    if (!entry || entry->state < DIRECTORY_OWNED)
+        return;
+    const unsigned caches[] = {entry->owner, entry->requester};
+    for (size_t i = 0; i < COUNT_OF(caches); i++) {
+        const struct context *first = &multicore->contexts[core_of(caches[i])];
+        const struct context *writer = first;
+        do
+            stores_hide_future(writer, context, line, bytes);
+        while ((writer = writer->sibling) != first);
+    }
+}
+
+static void overlay_unretired_stores(const struct pipeline *pipeline, uint64_t address,
+                                     uint8_t *bytes)
+{
+    const struct window *window = &pipeline->window;
+    const struct front_end *front_end = &pipeline->front_end;
+    const struct access_record *record =
+        pipeline->retired < pipeline->dispatched
+            ? window->slots[pipeline->retired & window->mask].records
+            : window->cursor;
+    for (; (record = unwrap(front_end, record)) != front_end->tail; record++) {
+        for (unsigned offset = 0; record->flags & RECORD_WRITES && offset < record->size;) {
+            struct piece piece = piece_of(record, offset, record->after);
+            if (align_down(piece.address, LINE_BYTES) == address)
+                write_bytes(bytes + piece.address % LINE_BYTES, piece.size, piece.value);
+            offset += piece.size;
+        }
+    }
+}
+
+static const uint8_t *own_version(const struct context *context, line_t line)
+{
+    const struct transaction *transaction = &context->transaction;
+    bool may_have_copy = transaction_tracks(transaction, USE_READ) && !transaction->in_place;
+    return may_have_copy ? transaction_private_copy(transaction, line) : NULL;
+}
+
+enum copy_outcome copies_provide(struct context *context, uint64_t address, bool write,
+                                 bool at_clock)
+{
+    struct pipeline *pipeline = context->pipeline;
+    struct copies *copies = &pipeline->copies;
+    size_t index = x86_line_index(address);
+    uint64_t tag = align_down(address, LINE_BYTES);
+    struct x86_permit *permit = &context->cpu.early_lines[index].permit;
+    if ((write ? permit->write_tag : permit->read_tag) == tag)
+        return COPY_READY;
+    const struct page *page =
+        find_page_for(context->multicore, address, write ? ACCESS_WRITE : ACCESS_READ);
+    if (!page)
+        return COPY_FAULTS;
+    line_t line = line_of(page, address);
+    const struct l1_line *way = l1_find(context->data_cache, line);
+    bool held = way && l1_permits(way, false);
+    if (!held && !at_clock)
+        return COPY_WANTS_CLOCK;
+
+    uint8_t *bytes = copies->bytes + index * LINE_BYTES;
+    const uint8_t *own = own_version(context, line);
+    memcpy(bytes, own ?: physical_bytes(&context->multicore->physical, line * LINE_BYTES),
+           LINE_BYTES);
+    if (!held && !own)
+        hide_future_stores(context, line, bytes);
+    stores_overlay(&pipeline->stores, tag, bytes);
+    if (copies->entries[index].dirty_until > pipeline->retired || permit->read_tag == tag)
+        overlay_unretired_stores(pipeline, tag, bytes);
+
+    if (is_valid(copies, index))
+        drop(context, index);
+    copies->valid[index / 64] |= UINT64_C(1) << index % 64;
+    copies->entries[index].line = line;
+    permit->read_tag = tag;
+    permit->write_tag = page_is_writable(page) ? tag : permit->write_tag;
+    permit->host = (uintptr_t)bytes - tag;
+    return held ? COPY_READY : COPY_EARLY;
+}

@@ -1,0 +1,343 @@
+/* The cycles of the pipeline. In each it drains a store, retires, and dispatches, which all stay
+ * within the core. Then it makes its requests, for which it waits for the global clock. */
+#include "base/alloc.h"
+#include "core/ooo/state.h"
+
+#include <stdlib.h>
+#include <sys/mman.h>
+
+/* ---- Squashing ---- */
+
+static void restart(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    window_clear(pipeline);
+    front_end_restart(context);
+    pipeline->mid_cycle = false;
+    pipeline->store_need = NEED_NOTHING;
+    pipeline->squashes++;
+}
+
+void pipeline_squash(struct context *context)
+{
+    front_end_rewind(context);
+    restart(context);
+    context->pipelined = stores_are_queued(context->pipeline);
+}
+
+void pipeline_abort(struct context *context, bool replaces_registers)
+{
+    if (replaces_registers)
+        context->pipeline->fetched = context->pipeline->retired;
+    if (replaces_registers || context->cpu.mode & X86_TRANSACTIONAL)
+        stores_discard(&context->pipeline->stores);
+    pipeline_squash(context);
+}
+
+static void squash_and_wake(struct context *context)
+{
+    if (context->pipelined)
+        context_retry(context, 0);
+    pipeline_squash(context);
+}
+
+void pipeline_flush(struct context *context)
+{
+    squash_and_wake(context);
+    stores_flush(context);
+    context->pipelined = false;
+}
+
+void pipeline_shoot_down(struct context *context, uint64_t start, uint64_t length)
+{
+    squash_and_wake(context);
+    if (stores_touch(&context->pipeline->stores, start, length)) {
+        context_force(context, ABORT_INTERRUPT);
+        pipeline_flush(context);
+    }
+}
+
+/* The oldest instruction is to run in order, once the store queue has drained. */
+static void squash_for_step(struct context *context)
+{
+    struct front_end *front_end = &context->pipeline->front_end;
+    front_end_rewind(context);
+    restart(context);
+    front_end->state = FRONT_END_AT_BARRIER;
+    front_end->stop.kind = X86_STOP_ACCESS;
+}
+
+/* ---- The stages ---- */
+
+static void retire(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    const struct window *window = &pipeline->window;
+    uint64_t end =
+        min_u64(pipeline->dispatched, pipeline->retired + context->multicore->config->core.width);
+    for (; pipeline->retired < end; pipeline->retired++, context->cpu.instructions++) {
+        const struct slot *slot = &window->slots[pipeline->retired & window->mask];
+        if (slot->done > context->cpu.clock)
+            return;
+        enum load_outcome outcome =
+            slot->operation.load_records ? loads_confirm(context, slot) : LOAD_CONFIRMED;
+        pipeline->progressed |= outcome != LOAD_WAITS;
+        if (outcome == LOAD_WAS_WRONG) {
+            context->multicore->counters.value[COUNTER_LOAD_REPLAYS]++;
+            context->cpu.had_effect = true;
+            front_end_rewind(context);
+            restart(context);
+        } else if (outcome == LOAD_FAULTS) {
+            squash_for_step(context);
+        }
+        if (outcome != LOAD_CONFIRMED)
+            return;
+        if (slot->operation.store_records)
+            stores_enqueue(&pipeline->stores, slot);
+    }
+}
+
+/* Hybrid TM's exception comes at the next access, which only in-order code stops for. */
+static bool must_drain(const struct context *context)
+{
+    return context->pipeline->front_end.state == FRONT_END_AT_BARRIER || context->exception_flag ||
+           context_interrupt_is_due(context);
+}
+
+static void fetch(struct context *context, bool at_clock)
+{
+    front_end_fetch(context, at_clock);
+    context->pipeline->progressed = true;
+    if (context->pipeline->generation != context->multicore->code.generation)
+        squash_for_step(context);
+}
+
+static void fetch_and_dispatch(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    if (pipeline->fetched - pipeline->dispatched <= context->multicore->config->core.width &&
+        !must_drain(context))
+        fetch(context, false);
+    if (window_dispatch(context) || pipeline->retired < pipeline->dispatched)
+        return;
+    squash_for_step(context);
+    pipeline->front_end.stop =
+        (struct x86_stop){X86_STOP_FETCH, .address = context->cpu.registers.rip};
+    pipeline->progressed = true;
+}
+
+void pipeline_look_again(struct context *context, cycle_t delay)
+{
+    context->pipeline->look_again = true;
+    context->pipeline->delay = delay;
+}
+
+static void look_again(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    pipeline->look_again = false;
+    pipeline->load_need = pipeline->store_need = pipeline->fetch_need = NEED_NOTHING;
+    loads_look_again(context);
+}
+
+static bool has_requests(const struct context *context)
+{
+    const struct pipeline *pipeline = context->pipeline;
+    return (pipeline->load_need | pipeline->store_need | pipeline->fetch_need) & NEED_TO_ASK ||
+           pipeline->window.next_request <= context->cpu.clock || pipeline->front_end.wants_clock;
+}
+
+/* Returns false if one has ended the transaction, which has arranged the next turn. */
+static bool make_requests(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    if (pipeline->front_end.wants_clock)
+        fetch(context, true);
+    uint64_t squashes = pipeline->squashes;
+    if (pipeline->fetch_need == NEED_TO_ASK) {
+        pipeline->fetch_need = NEED_ANSWER;
+        context_fetch_miss(context, pipeline->window.missing_code);
+    }
+    if (pipeline->store_need == NEED_TO_ASK)
+        stores_make_request(context);
+    if (pipeline->squashes == squashes)
+        loads_make_requests(context);
+    if (pipeline->squashes != squashes)
+        return false;
+    /* The undo log makes its accesses as in-order code does. */
+    context->activity = CONTEXT_RUNNING;
+    event_cancel(&context->multicore->events, &context->turn);
+    context_update_horizon(context);
+    return true;
+}
+
+/* ---- Handing back ---- */
+
+static bool finish_pause(struct context *context)
+{
+    struct predictor *predictor = &context->pipeline->predictor;
+    context->cpu.had_effect |= predictor->has_learnt;
+    predictor->has_learnt = false;
+    context_retire(context, context->multicore->config->core.pause_cycles);
+    if (context_interrupt_is_due(context))
+        return context_yield(context);
+    return !spin_try_park(context);
+}
+
+static bool hand_back(struct context *context)
+{
+    const struct front_end *front_end = &context->pipeline->front_end;
+    bool at_barrier = front_end->state == FRONT_END_AT_BARRIER;
+    enum x86_stop_kind kind = front_end->stop.kind;
+    context->stop = front_end->stop;
+    if (at_barrier && kind == X86_STOP_SPECIAL && context->stop.instruction->form == FORM_PAUSE &&
+        !context->exception_flag) {
+        restart(context);
+        context->pipelined = false;
+        return finish_pause(context);
+    }
+    context->pipeline->mid_cycle = true;
+    if (!context_synchronise(context))
+        return false;
+    pipeline_squash(context);
+    if (context_interrupt_is_due(context))
+        return context_yield(context);
+    context_update_horizon(context);
+    if (at_barrier && kind == X86_STOP_FETCH &&
+        !find_page_for(context->multicore, context->stop.address, ACCESS_FETCH))
+        return context_fault(context, context->stop.address, ACCESS_FETCH);
+    context->stopped = at_barrier && (kind == X86_STOP_SPECIAL || kind == X86_STOP_NO_CODE) &&
+                       !context->exception_flag;
+    return context->stopped || context_step(context, STEP_PLAIN);
+}
+
+/* ---- Time ---- */
+
+static cycle_t next_cycle(const struct context *context)
+{
+    const struct pipeline *pipeline = context->pipeline;
+    const struct window *window = &pipeline->window;
+    cycle_t now = context->cpu.clock;
+    if (pipeline->progressed || pipeline->look_again)
+        return now + 1;
+    const cycle_t times[] = {pipeline->retired < pipeline->dispatched
+                                 ? window->slots[pipeline->retired & window->mask].done
+                                 : 0,
+                             window->dispatch_from, window->next_request,
+                             pipeline->stores.drain_from};
+    cycle_t next = CYCLE_NEVER;
+    for (size_t i = 0; i < COUNT_OF(times); i++)
+        next = times[i] > now ? min_u64(next, times[i]) : next;
+    return next;
+}
+
+static bool sleep_until(struct context *context, cycle_t time)
+{
+    context->cpu.clock++;
+    context->activity = CONTEXT_STALLED;
+    if (time != CYCLE_NEVER)
+        event_move(&context->multicore->events, &context->turn, time);
+    return false;
+}
+
+static bool has_drained(const struct context *context)
+{
+    const struct pipeline *pipeline = context->pipeline;
+    return pipeline->retired == pipeline->fetched && !stores_are_queued(pipeline) &&
+           must_drain(context);
+}
+
+/* While a CIT or an overflow takes its lock, the lock's store overtakes everything. */
+static void run_stages(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    pipeline->progressed = false;
+    if (pipeline->look_again)
+        look_again(context);
+    if (context->transaction.taking_lock)
+        return;
+    if (stores_are_queued(pipeline))
+        stores_drain(context);
+    retire(context);
+    fetch_and_dispatch(context);
+}
+
+bool pipeline_run(struct context *context)
+{
+    struct pipeline *pipeline = context->pipeline;
+    if (!context->pipelined)
+        front_end_restart(context);
+    else if (pipeline->generation != context->multicore->code.generation)
+        pipeline_squash(context);
+    context->pipelined = true;
+    context_update_horizon(context);
+    for (;;) {
+        if (!pipeline->mid_cycle && context->cpu.clock >= context->cpu.horizon)
+            return context_yield(context);
+        if (!pipeline->mid_cycle)
+            run_stages(context);
+        if (has_drained(context))
+            return hand_back(context);
+        pipeline->mid_cycle = has_requests(context);
+        if (pipeline->mid_cycle && !(context_synchronise(context) && make_requests(context)))
+            return false;
+        pipeline->mid_cycle = false;
+
+        cycle_t next = next_cycle(context);
+        if (next > context->cpu.clock + 1 && next >= context->cpu.horizon)
+            return sleep_until(context, next);
+        context->cpu.clock = next;
+    }
+}
+
+/* ---- Building ---- */
+
+static uint64_t power_of_two_from(uint64_t count)
+{
+    return UINT64_C(1) << (64 - __builtin_clzll(count - 1));
+}
+
+/* The contexts of a core divide its queues evenly. */
+void pipeline_create(struct context *context)
+{
+    const struct config *config = context->multicore->config;
+    uint64_t sharers = config->machine.contexts_per_core;
+    struct pipeline *pipeline = context->pipeline = xmap(sizeof *pipeline, PROT_READ | PROT_WRITE);
+    context->data_cache->acts_on_put_acks = true;
+
+    struct window *window = &pipeline->window;
+    window->capacity = (unsigned)(config->core.reorder_buffer / sharers);
+    window->load_capacity = (unsigned)(config->core.load_queue / sharers);
+    /* A slot must last as long as any instruction that depends on it. */
+    window->mask = power_of_two_from(2 * (uint64_t)window->capacity) - 1;
+    window->slots = xcalloc(window->mask + 1, sizeof *window->slots);
+    window->waits = xcalloc(window->mask + 1, sizeof *window->waits);
+    window->waiting = xcalloc(window->load_capacity, sizeof *window->waiting);
+
+    struct store_queue *stores = &pipeline->stores;
+    stores->capacity = (unsigned)(config->core.store_queue / sharers);
+    stores->mask =
+        power_of_two_from(MAX_PIECES * ((uint64_t)stores->capacity + PIPELINE_MAX_LOOKAHEAD + 1)) -
+        1;
+    stores->ring = xcalloc(stores->mask + 1, sizeof *stores->ring);
+
+    /* The trace reaches from a checkpoint, which may be a window behind, to a batch ahead. */
+    size_t in_window =
+        window->capacity + X86_MAX_RECORDS * (window->load_capacity + stores->capacity);
+    size_t records = 2 * in_window + 4 * X86_LOG_MARGIN;
+    pipeline->front_end.trace = xcalloc(records + X86_LOG_MARGIN + 2, sizeof(struct access_record));
+    pipeline->front_end.trace_end = pipeline->front_end.trace + records;
+    restart(context);
+}
+
+void pipeline_destroy(struct pipeline *pipeline)
+{
+    if (!pipeline)
+        return;
+    free(pipeline->window.slots);
+    free(pipeline->window.waits);
+    free(pipeline->window.waiting);
+    free(pipeline->stores.ring);
+    free(pipeline->front_end.trace);
+    munmap(pipeline, sizeof *pipeline);
+}
