@@ -12,7 +12,8 @@ struct table {
 
 /* An empty table of `type`, whose first member is called `key`. */
 #define TABLE_OF(type)                                                                             \
-    ((struct table){.key_size = sizeof(((type *)NULL)->key), .record_size = sizeof(type)})
+    ((struct table){.key_size = sizeof(__typeof__(((type *)NULL)->key)),                           \
+                    .record_size = sizeof(type)})
 
 /* Returns the key's record. A new one is zero after its key. */
 void *table_insert(struct table *table, const void *key);

@@ -79,6 +79,18 @@ TEST(with_threads_that_share_cores_and_allocate)
         assert_neutral(machines[i], "-- " PLANTS " allocate_inside");
 }
 
+TEST(a_run_that_is_cut_off_adds_up)
+{
+    struct command run =
+        simulate("--cores 5 --profile profile.txt --max-cycles 900000 -- " PLANTS " hot_counter");
+    assert_status(&run, 124);
+    assert_true(statistic(&run, "aborts.conflict") > 0);
+    const json_t *transactions = at(profile_of(&run), "transactions");
+    assert_int_equal(sum(transactions, "attempts"), statistic(&run, "transactions.started"));
+    assert_int_equal(sum(transactions, "cycles.aborted"), statistic(&run, "time.aborted"));
+    command_free(&run);
+}
+
 TEST(a_profile_is_the_same_in_every_run)
 {
     char *results[2];
@@ -95,6 +107,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(under_every_design),
         cmocka_unit_test(with_threads_that_share_cores_and_allocate),
+        cmocka_unit_test(a_run_that_is_cut_off_adds_up),
         cmocka_unit_test(a_profile_is_the_same_in_every_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -243,11 +243,10 @@ static void at_instruction(struct diagnosis *diagnosis, enum finding_kind kind, 
 static void page_fault(struct diagnosis *diagnosis)
 {
     struct inspector *inspector = diagnosis->inspector;
-    struct side *own = &diagnosis->own;
-    own->spot = inspector_spot(inspector, diagnosis->number);
-    own->datum = inspector->datum_at(inspector, diagnosis->context->trap_detail);
+    struct datum datum = inspector->datum_at(inspector, diagnosis->context->trap_detail);
+    diagnosis->own = (struct side){inspector_spot(inspector, diagnosis->number), .datum = datum};
     diagnosis->key.kind =
-        own->datum.object->kind == OBJECT_UNMAPPED ? FINDING_BAD_ADDRESS : FINDING_PAGE_FAULT;
+        datum.object->kind == OBJECT_UNMAPPED ? FINDING_BAD_ADDRESS : FINDING_PAGE_FAULT;
 }
 
 static void explicit_abort(struct diagnosis *diagnosis)

@@ -35,14 +35,26 @@ static void count_stall(struct profiler *profiler, unsigned number, cycle_t cycl
     charge(context->stall, cycles);
 }
 
+/* For a latency that has been cut short, as by the end of the region. */
+static void refund_abort(struct profiled_context *context, cycle_t cycle)
+{
+    cycle_t unspent = context->since - cycle;
+    context->aborting.finding->key.transaction->cycles.aborted -= unspent;
+    charge(context->aborting, -unspent);
+    context->since = cycle;
+}
+
 /* It divides time as the statistics do. */
 static void count_until(struct profiler *profiler, unsigned number, cycle_t cycle)
 {
     struct profiled_context *context = &profiler->contexts[number];
     struct profiled_thread *thread = context->thread;
     enum phase phase = context->phase;
+    if (cycle < context->since && context->aborting.finding)
+        refund_abort(context, cycle);
     if (cycle <= context->since)
         return;
+    context->aborting = (struct blame){0};
     cycle_t cycles = cycle - context->since;
     context->since = cycle;
     if (!thread || phase == PHASE_IDLE || phase == PHASE_KERNEL)
@@ -124,6 +136,7 @@ static void abort_attempt(struct profiler *profiler, const struct report *report
     transaction->cycles.aborted += cycles;
 
     thread->blame = diagnose(profiler, report->context, &report->abort);
+    context->aborting = thread->blame;
     thread->blame.finding->aborts++;
     charge(thread->blame, cycles);
     if (thread->blame.finding->key.kind != FINDING_LOCK)
@@ -181,7 +194,7 @@ static void cross_region_edge(struct profiler *profiler, const struct report *re
         if (profiler->measuring)
             count_until(profiler, i, report->cycle);
         profiler->contexts[i].since = report->cycle;
-        profiler->contexts[i].stall = (struct blame){0};
+        profiler->contexts[i].stall = profiler->contexts[i].aborting = (struct blame){0};
     }
     for (size_t i = 0; i < table_count(&profiler->threads); i++) {
         struct profiled_thread *thread = table_record(&profiler->threads, i);
@@ -268,8 +281,8 @@ struct profiler *profiler_create(const struct config *config, struct inspector *
     unsigned count = config_contexts(config);
     struct profiler *profiler = xcalloc(1, sizeof *profiler + count * sizeof *profiler->contexts);
     *profiler = (struct profiler){
-        .observer = {notify, wanted},
-        .access_observer = {notify_accesses, REPORTS(REPORT_ACCESSES)},
+        .observer = {notify, .wanted = wanted},
+        .access_observer = {notify_accesses, .wanted = REPORTS(REPORT_ACCESSES)},
         .config = config,
         .inspector = inspector,
         .threads = TABLE_OF(struct profiled_thread),

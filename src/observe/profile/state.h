@@ -44,6 +44,7 @@ struct profiled_context {
     cycle_t since;
     bool attempting;
     cycle_t attempt_cycles;
+    struct blame aborting; /* for an abort whose latency ends at `since` */
     struct blame stall;
     struct finding_tally *early_commit; /* that is under way */
     uint64_t trap_detail;

@@ -251,7 +251,7 @@ struct tracer *tracer_create(const struct config *config, const char *program,
     unsigned count = config_contexts(config);
     struct tracer *tracer = xcalloc(1, sizeof *tracer + count * sizeof *tracer->tracks);
     *tracer = (struct tracer){
-        .observer = {notify, wanted},
+        .observer = {notify, .wanted = wanted},
         .inspector = inspector,
         .threads = TABLE_OF(struct traced_thread),
         .track_count = count,

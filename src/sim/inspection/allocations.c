@@ -156,7 +156,7 @@ void allocations_watch(struct allocations *allocations, struct multicore *multic
 {
     *allocations = (struct allocations){
         .watcher = {watches, entered, returning},
-        .observer = {notify, REPORTS(REPORT_THREAD) | REPORTS(REPORT_ABORT)},
+        .observer = {notify, .wanted = REPORTS(REPORT_THREAD) | REPORTS(REPORT_ABORT)},
         .multicore = multicore,
         .names = names,
         .sites = TABLE_OF(struct allocation_site),
