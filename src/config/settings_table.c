@@ -177,7 +177,7 @@ const struct setting setting_table[] = {
     {COUNT(objects.hardware_attempts, 0, 1000000), "3", HYBRID_TEXT,
      "Attempts that a transaction on objects makes in hardware before it turns to software."},
     {SWITCH(objects.tell_overflow), "false", HYBRID_TEXT,
-     "Conflicts do not count as such attempts, and an overflow turns to software at once."},
+     "An overflow turns to software at once, and conflicts do so only after 64."},
     {COUNT(objects.software_attempts, 0, 1000000), "256", ESTIMATE,
      "Attempts that it makes in software before it runs alone, in the exclusive mode."},
     {CHOICE(objects.manager, managers), "polite", HYBRID_TEXT,

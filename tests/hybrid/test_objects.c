@@ -93,6 +93,13 @@ TEST(the_settings_choose_the_mode)
     play_silently("the_programs_setting_stands", HYBRID "--set objects.hardware_attempts=2");
 }
 
+TEST(a_livelock_ends)
+{
+    play_silently("a_livelock_ends", HYBRID AGGRESSIVE
+                  "--set objects.tell_overflow=true --set objects.hybrid_backoff=0");
+    play_silently("a_livelock_ends_in_hardware_alone", HYBRID "--set objects.hardware_backoff=0");
+}
+
 TEST(an_explicit_abort_keeps_stores_outside_objects)
 {
     play_silently("an_explicit_abort_runs_again_in_software", HYBRID);
@@ -157,6 +164,7 @@ int main(void)
         cmocka_unit_test(the_checker_catches_a_copy_before_the_swap),
         cmocka_unit_test(the_exclusive_mode_runs_alone),
         cmocka_unit_test(the_settings_choose_the_mode),
+        cmocka_unit_test(a_livelock_ends),
         cmocka_unit_test(an_explicit_abort_keeps_stores_outside_objects),
         cmocka_unit_test(only_software_moves_the_contents),
         cmocka_unit_test(set_up_does_without_the_hardware),

@@ -48,10 +48,13 @@ struct object_thread {
     uint64_t older_epoch;
     size_t collect_at; /* bytes of `recent` */
 
-    /* The epoch in which it passed the gate, or 0 while it is outside. */
-    _Alignas(LINE_SIZE) _Atomic uint64_t entered;
-    _Atomic bool taken;
-    struct object_thread *next;
+    /* Other threads read these. */
+    struct {
+        /* The epoch in which it passed the gate, or 0 while it is outside. */
+        _Alignas(LINE_SIZE) _Atomic uint64_t entered;
+        struct object_thread *next;
+        _Atomic bool taken;
+    };
 };
 
 #define HIDDEN __attribute__((visibility("hidden")))
@@ -66,9 +69,7 @@ struct thread_list {
 HIDDEN extern struct thread_list htmrt_threads;
 
 #define FOR_EACH_THREAD(name)                                                                      \
-    for (struct object_thread *name =                                                              \
-             htmrt_threads.first; /* NOLINT(bugprone-macro-parentheses) */                         \
-         (name); (name) = (name)->next)
+    for (struct object_thread * (name) = htmrt_threads.first; (name); (name) = (name)->next)
 
 /* The calling thread's record, which this makes if there is none. */
 struct object_thread *htmrt_enrol(void);

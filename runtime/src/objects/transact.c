@@ -5,6 +5,8 @@
 
 enum {
     FIRST_BACKOFF = 5, /* as a power of two */
+    /* Long transactions can abort each other in hardware for ever, if the backoff is shorter. */
+    MAX_HARDWARE_CONFLICTS = 64,
     /* Failures that no other transaction caused, after which the next is taken for certain. */
     MAX_MISHAPS = 3,
     MAX_INTERRUPTIONS = 1000, /* the same, where there is no software to turn to */
@@ -22,7 +24,14 @@ struct history {
 static bool suits_hardware(const struct history *history)
 {
     return !history->cancelled && history->hardware < setting(HTM_OBJECTS_HARDWARE_ATTEMPTS) &&
+           history->conflicts < MAX_HARDWARE_CONFLICTS &&
            !(history->overflowed && setting(HTM_OBJECTS_TELL_OVERFLOW));
+}
+
+/* The contexts of a core share its buffer, so only an overflow with the gate closed is certain. */
+static bool must_be_alone(const struct history *history)
+{
+    return history->mishaps >= MAX_MISHAPS || history->conflicts >= MAX_HARDWARE_CONFLICTS;
 }
 
 static enum htm_attempt choose(enum protocol protocol, const struct history *history)
@@ -102,7 +111,6 @@ static void get_ready(struct object_thread *self, enum protocol protocol)
     self->mode = (enum mode)protocol;
 }
 
-/* The contexts of a core share its buffer, so only an overflow with the gate closed is certain. */
 __attribute__((noinline)) static enum ending retry_in_hardware(struct object_thread *self,
                                                                enum protocol protocol, bool alone,
                                                                body_function *body, void *argument)
@@ -142,8 +150,7 @@ __attribute__((noinline)) static bool persist(body_function *body, void *argumen
         else if (attempt == HTM_ATTEMPT_EXCLUSIVE)
             ending = htmrt_attempt_exclusively(self, body, argument);
         else
-            ending =
-                retry_in_hardware(self, protocol, history.mishaps >= MAX_MISHAPS, body, argument);
+            ending = retry_in_hardware(self, protocol, must_be_alone(&history), body, argument);
         collect_if_due(self);
     }
     self->yields = 0;

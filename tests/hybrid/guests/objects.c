@@ -340,6 +340,32 @@ static void conflicts_stay_in_hardware(void)
     expect_attempts(&record, "hhhhhh");
 }
 
+static void increment_slowly(void *unused __attribute__((unused)))
+{
+    increment(NULL);
+    at(now() + 1000);
+}
+
+static void play_slowly(void)
+{
+    expect(htm_transact(increment_slowly, NULL));
+}
+
+/* With no backoff, each aborts the other long before it can commit. */
+static void a_livelock_ends(void)
+{
+    make_object();
+    play_together(play_slowly, play_slowly);
+    expect_equal(value(), 102);
+    expect_between(htm_objects_count(HTM_OBJECTS_FAILED_ATTEMPTS), 64, 1000);
+}
+
+static void a_livelock_ends_in_hardware_alone(void)
+{
+    htm_objects_set(HTM_OBJECTS_MODE, HTM_OBJECTS_HARDWARE);
+    a_livelock_ends();
+}
+
 static void change_then_abort(void *unused __attribute__((unused)))
 {
     note_attempt(&record);
@@ -463,6 +489,7 @@ static void memory_flows_back(void)
 }
 
 SCENARIOS(SCENARIO(set_up_does_without_the_hardware), SCENARIO(memory_flows_back),
+          SCENARIO(a_livelock_ends), SCENARIO(a_livelock_ends_in_hardware_alone),
           SCENARIO(hardware_aborts_hardware), SCENARIO(hardware_aborts_a_software_writer),
           SCENARIO(hardware_aborts_a_software_reader), SCENARIO(software_aborts_a_hardware_writer),
           SCENARIO(software_aborts_a_hardware_reader), SCENARIO(software_aborts_a_software_writer),
