@@ -97,6 +97,9 @@ void stores_make_request(struct context *context)
         uint8_t *bytes = context_access_page(context, piece->address, page, USE_WRITE);
         if (bytes)
             make_oldest_in_cache(context, piece->address, bytes);
+        else if (context->activity !=
+                 CONTEXT_WAITING) /* the log has taken time, and asked for nothing */
+            pipeline->look_again = true;
     } else {
         context_miss(context, record_of(piece, RECORD_WRITES, 0), line_of(page, piece->address));
     }
