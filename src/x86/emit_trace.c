@@ -15,10 +15,11 @@ static uint8_t count_records(unsigned size)
     return count;
 }
 
-static struct x86_operation operation_of(const struct x86_instruction *instruction)
+static struct x86_operation operation_of(const struct x86_instruction *instruction,
+                                         const struct x86_options *options)
 {
     struct x86_flow flow = x86_flow_of(instruction);
-    struct x86_operation operation = {.latency = (uint8_t)flow.latency};
+    struct x86_operation operation = {.latency = flow.latency * options->instruction_cycles};
     list_registers(operation.address, COUNT_OF(operation.address), flow.address, FLOW_NO_SOURCE);
     list_registers(operation.sources, COUNT_OF(operation.sources), flow.reads, FLOW_NO_SOURCE);
     list_registers(operation.results, COUNT_OF(operation.results), flow.writes, FLOW_NO_RESULT);
@@ -57,15 +58,16 @@ static enum x86_branch branch_of(const struct x86_instruction *instruction)
 }
 
 /* It lives among the exits. */
-static const struct x86_traced_block *describe_block(struct assembler *cold,
+static const struct x86_traced_block *describe_block(struct code_cache *cache,
                                                      const struct block *block)
 {
+    struct assembler *cold = &cache->cold;
     struct x86_traced_block *traced = (void *)align_up((uintptr_t)cold->next, sizeof(uint64_t));
     *traced =
         (struct x86_traced_block){block->address, block_end(block), (uint8_t)block->count,
                                   (uint8_t)branch_of(&block->items[block->count - 1].instruction)};
     for (unsigned i = 0; i < block->count; i++)
-        traced->operations[i] = operation_of(&block->items[i].instruction);
+        traced->operations[i] = operation_of(&block->items[i].instruction, &cache->decoder.options);
     cold->next = (uint8_t *)&traced->operations[block->count];
     return traced;
 }
@@ -74,8 +76,7 @@ void emit_trace_marker(struct translator *translator)
 {
     struct assembler *out = translator->out;
     emit_log_check(translator);
-    asm_load_immediate(out, R10,
-                       (uintptr_t)describe_block(&translator->cache->cold, translator->block));
+    asm_load_immediate(out, R10, (uintptr_t)describe_block(translator->cache, translator->block));
     asm_store(out, at(R11, offsetof(struct access_record, address)), R10);
     asm_store_immediate(out, 8, at(R11, offsetof(struct access_record, description)), 0);
     asm_lea(out, R11, at(R11, sizeof(struct access_record)));

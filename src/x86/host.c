@@ -66,8 +66,10 @@ void host_prepare(void)
         stack_t stack = {.ss_sp = xmap(SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE),
                          .ss_size = SIGNAL_STACK_BYTES,
                          .ss_flags = AUTODISARM};
-        if (sigaltstack(&stack, NULL) != 0)
-            fatal("cannot install a signal stack; htmsim needs Linux 4.7 or later");
+        /* Valgrind lacks the flag. */
+        if (sigaltstack(&stack, NULL) != 0 &&
+            sigaltstack(&(stack_t){stack.ss_sp, 0, stack.ss_size}, NULL) != 0)
+            fatal("cannot install a signal stack");
         host.has_wrgsbase = getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE;
         host.prepared = true;
     }

@@ -29,8 +29,8 @@ enum x86_branch {
  * memory, the two are the same. */
 struct x86_operation {
     uint8_t address[2], sources[4], results[3]; /* registers, numbered as in dataflow.h */
-    uint8_t latency;
     uint8_t records, load_records, store_records;
+    uint32_t latency; /* in cycles */
 };
 
 struct x86_traced_block {

@@ -33,15 +33,15 @@ static void wait_for(struct window *window, struct slot *slot, cycle_t unknown)
 {
     struct slot *producer = &window->slots[unknown - TIME_UNKNOWN];
     wait_of(window, slot)->next_waiter = producer->first_waiter;
-    producer->first_waiter = slot;
+    producer->first_waiter = (uint16_t)(slot - window->slots);
 }
 
 static void set_done(struct context *context, struct slot *slot, cycle_t inputs_ready)
 {
-    const struct config *config = context->multicore->config;
-    slot->done = inputs_ready + slot->operation.latency * config->core.instruction_cycles;
+    slot->done = inputs_ready + slot->operation->latency;
     if (slot->mispredicted)
-        context->pipeline->window.dispatch_from = slot->done + config->core.mispredict_cycles;
+        context->pipeline->window.dispatch_from =
+            slot->done + context->multicore->config->core.mispredict_cycles;
 }
 
 /* Returns whether the instruction's time has become known. */
@@ -50,7 +50,7 @@ static bool resolve(struct context *context, struct slot *slot)
     struct window *window = &context->pipeline->window;
     struct wait *wait = wait_of(window, slot);
     cycle_t time = latest(window, wait->address, COUNT_OF(wait->address));
-    if (time < TIME_UNKNOWN && slot->operation.load_records && !slot->addressed) {
+    if (time < TIME_UNKNOWN && slot->operation->load_records && !slot->addressed) {
         wait->data[LOAD_INPUT] = loads_start(context, slot, time);
         if (wait->data[LOAD_INPUT] == TIME_UNKNOWN)
             return false;
@@ -69,18 +69,18 @@ void dataflow_loaded(struct context *context, struct slot *slot, cycle_t time)
 {
     struct window *window = &context->pipeline->window;
     wait_of(window, slot)->data[LOAD_INPUT] = time;
-    wait_of(window, slot)->next_waiter = NULL;
-    for (struct slot *pending = slot; pending;) {
-        slot = pending;
-        pending = wait_of(window, slot)->next_waiter;
+    wait_of(window, slot)->next_waiter = NO_SLOT;
+    for (uint16_t pending = (uint16_t)(slot - window->slots); pending != NO_SLOT;) {
+        slot = &window->slots[pending];
+        pending = window->waits[pending].next_waiter;
         if (!resolve(context, slot))
             continue;
-        for (size_t i = 0; i < COUNT_OF(slot->operation.results); i++)
-            if (window->ready[slot->operation.results[i]] == unknown_time_of(window, slot))
-                window->ready[slot->operation.results[i]] = slot->done;
-        for (struct slot *waiter = slot->first_waiter, *next; waiter; waiter = next) {
-            next = wait_of(window, waiter)->next_waiter;
-            wait_of(window, waiter)->next_waiter = pending;
+        for (size_t i = 0; i < COUNT_OF(slot->operation->results); i++)
+            if (window->ready[slot->operation->results[i]] == unknown_time_of(window, slot))
+                window->ready[slot->operation->results[i]] = slot->done;
+        for (uint16_t waiter = slot->first_waiter, next; waiter != NO_SLOT; waiter = next) {
+            next = window->waits[waiter].next_waiter;
+            window->waits[waiter].next_waiter = pending;
             pending = waiter;
         }
     }
@@ -91,7 +91,7 @@ static void start_waiting(struct context *context, struct slot *slot, cycle_t st
 {
     struct window *window = &context->pipeline->window;
     struct wait *wait = wait_of(window, slot);
-    const struct x86_operation *operation = &slot->operation;
+    const struct x86_operation *operation = slot->operation;
     for (size_t i = 0; i < COUNT_OF(operation->address); i++)
         wait->address[i] = window->ready[operation->address[i]];
     for (size_t i = 0; i < COUNT_OF(operation->sources); i++)
@@ -105,7 +105,7 @@ static void start_waiting(struct context *context, struct slot *slot, cycle_t st
 
 void dataflow_start(struct context *context, struct slot *slot, cycle_t store)
 {
-    const struct x86_operation *operation = &slot->operation;
+    const struct x86_operation *operation = slot->operation;
     cycle_t *ready = context->pipeline->window.ready;
     cycle_t time = max_u64(max_u64(ready[operation->address[0]], ready[operation->address[1]]),
                            max_u64(store, context->cpu.clock + 1));

@@ -13,7 +13,7 @@ void window_clear(struct pipeline *pipeline)
     pipeline->stores.dispatched = pipeline->stores.retired;
     pipeline->load_need = pipeline->fetch_need = NEED_NOTHING;
     window->block = NULL;
-    window->cursor = pipeline->front_end.trace;
+
     window->loads = window->waiting_count = window->checked_records = window->checked_bytes = 0;
     window->dispatch_from = 0;
     window->next_request = CYCLE_NEVER;
@@ -48,7 +48,7 @@ static enum fetch enter_block(struct context *context)
     struct window *window = &context->pipeline->window;
     window->cursor = unwrap(&context->pipeline->front_end, window->cursor);
     const struct x86_traced_block *block = (const void *)window->cursor->address;
-    if (!context->multicore->config->core.perfect_fetch) {
+    if (!window->perfect_fetch) {
         enum fetch outcome = fetch_line(context, block->start);
         if (outcome == FETCH_HITS && (block->end - 1) / LINE_BYTES != block->start / LINE_BYTES)
             outcome = fetch_line(context, block->end - 1);
@@ -92,7 +92,7 @@ static struct store_hint *hint_for(struct window *window, uint64_t address)
 static cycle_t dispatch_accesses(struct pipeline *pipeline, struct slot *slot)
 {
     struct window *window = &pipeline->window;
-    const struct x86_operation *operation = &slot->operation;
+    const struct x86_operation *operation = slot->operation;
     cycle_t store = 0;
     if (operation->load_records) {
         const struct store_hint *hint = hint_for(window, slot->records->address);
@@ -124,7 +124,7 @@ bool window_dispatch(struct context *context)
     if (context->cpu.clock < window->dispatch_from || pipeline->fetch_need != NEED_NOTHING)
         return true;
     uint64_t end = min_u64(min_u64(pipeline->fetched, pipeline->retired + window->capacity),
-                           pipeline->dispatched + context->multicore->config->core.width);
+                           pipeline->dispatched + window->width);
     for (bool turned = false; !turned && pipeline->dispatched < end; pipeline->dispatched++) {
         enum fetch outcome = window->block ? FETCH_HITS : enter_block(context);
         if (outcome != FETCH_HITS)
@@ -134,7 +134,10 @@ bool window_dispatch(struct context *context)
             break;
 
         struct slot *slot = &window->slots[pipeline->dispatched & window->mask];
-        *slot = (struct slot){*operation, .records = window->cursor};
+        slot->operation = operation;
+        slot->records = window->cursor;
+        slot->first_waiter = NO_SLOT;
+        slot->mispredicted = slot->forwarded = slot->addressed = false;
         window->cursor += operation->records;
         cycle_t store = operation->records ? dispatch_accesses(pipeline, slot) : 0;
         if (++window->index == window->block->count)

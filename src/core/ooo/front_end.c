@@ -1,13 +1,10 @@
 /* Runs the guest early, and can take it back: a checkpoint, and the values in the trace, are enough
  * to run it again up to any later instruction. */
+#include "base/alloc.h"
 #include "core/ooo/state.h"
 
 #include <inttypes.h>
-
-enum {
-    BATCH_RECORDS = 48,
-    CHECKPOINT_INTERVAL = 48, /* instructions */
-};
+#include <stdlib.h>
 
 /* Translated code has its own idea of these while it runs early. */
 struct borrowed {
@@ -28,40 +25,45 @@ static void exchange(struct x86_cpu *cpu, struct borrowed *other)
     *other = own;
 }
 
-/* ---- Checkpoints ---- */
+/* ---- Batches ---- */
 
-static struct checkpoint *checkpoint_at(struct front_end *front_end, uint64_t index)
+static void drop_oldest_batch(struct front_end *front_end)
 {
-    return &front_end->checkpoints[(front_end->oldest_checkpoint + index) % CHECKPOINTS];
+    struct batch *batch = front_end->oldest;
+    front_end->oldest = batch->next;
+    batch->next = front_end->spare;
+    front_end->spare = batch;
 }
 
-static void drop_old_checkpoints(struct pipeline *pipeline)
+static void drop_retired_batches(struct pipeline *pipeline)
 {
     struct front_end *front_end = &pipeline->front_end;
-    while (front_end->checkpoint_count > 1 &&
-           checkpoint_at(front_end, 1)->number <= pipeline->retired) {
-        front_end->oldest_checkpoint++;
-        front_end->checkpoint_count--;
-    }
+    /* A batch whose instructions have all retired may still hold the window's cursor. */
+    while (front_end->oldest && front_end->oldest->next &&
+           front_end->oldest->next->first < pipeline->retired)
+        drop_oldest_batch(front_end);
 }
 
-/* It is skipped where the instruction at RIP has already logged the first of two accesses. */
-static void take_checkpoint(struct context *context, uint64_t interval)
+static void start_batch(struct context *context)
 {
     struct pipeline *pipeline = context->pipeline;
     struct front_end *front_end = &pipeline->front_end;
-    uint64_t count = front_end->checkpoint_count;
-    if (count > 0 && pipeline->fetched < checkpoint_at(front_end, count - 1)->number + interval)
-        return;
-    drop_old_checkpoints(pipeline);
-    bool half_done = front_end->state == FRONT_END_AT_ACCESS &&
-                     front_end->tail[-1].rip == context->cpu.registers.rip;
-    if (half_done || front_end->checkpoint_count == CHECKPOINTS)
-        return;
-    struct checkpoint *checkpoint = checkpoint_at(front_end, front_end->checkpoint_count++);
-    checkpoint->registers = context->cpu.registers;
-    checkpoint->number = pipeline->fetched;
-    checkpoint->position = front_end->tail;
+    drop_retired_batches(pipeline);
+    struct batch *batch = front_end->spare ?: xcalloc(1, sizeof *batch);
+    front_end->spare = batch->next;
+    batch->next = NULL;
+    batch->first = pipeline->fetched;
+    batch->registers = context->cpu.registers;
+    if (front_end->newest) {
+        *front_end->tail = (struct access_record){.before = (uintptr_t)batch->records};
+        front_end->newest->next = batch;
+    } else {
+        front_end->oldest = batch;
+        pipeline->window.cursor = batch->records;
+        pipeline->mode = context->cpu.mode | X86_EARLY;
+    }
+    front_end->newest = batch;
+    front_end->tail = batch->records;
 }
 
 void front_end_restart(struct context *context)
@@ -72,8 +74,19 @@ void front_end_restart(struct context *context)
     pipeline->generation = context->multicore->code.generation;
     front_end->state = FRONT_END_READY;
     front_end->wants_clock = false;
-    front_end->tail = front_end->trace;
-    front_end->oldest_checkpoint = front_end->checkpoint_count = 0;
+    while (front_end->oldest)
+        drop_oldest_batch(front_end);
+    front_end->newest = NULL;
+}
+
+void front_end_destroy(struct front_end *front_end)
+{
+    while (front_end->oldest)
+        drop_oldest_batch(front_end);
+    for (struct batch *batch; (batch = front_end->spare);) {
+        front_end->spare = batch->next;
+        free(batch);
+    }
 }
 
 /* ---- Running ---- */
@@ -99,12 +112,12 @@ static uint8_t *provide_access(struct context *context, bool at_clock)
     return outcome <= COPY_EARLY ? pipeline->copies.bytes + offset : NULL;
 }
 
-static void run(struct context *context, uint8_t *bytes, struct access_record *limit)
+static void run(struct context *context, uint8_t *bytes)
 {
     struct pipeline *pipeline = context->pipeline;
     struct front_end *front_end = &pipeline->front_end;
     struct borrowed other = {pipeline->fetched, CYCLE_NEVER, pipeline->mode, front_end->tail,
-                             limit};
+                             front_end->newest->records + BATCH_RECORDS};
     exchange(&context->cpu, &other);
     if (bytes)
         x86_continue(&context->cpu, bytes);
@@ -121,21 +134,13 @@ void front_end_fetch(struct context *context, bool at_clock)
 {
     struct pipeline *pipeline = context->pipeline;
     struct front_end *front_end = &pipeline->front_end;
-    if (front_end->state == FRONT_END_READY && front_end->tail >= front_end->trace_end) {
-        *front_end->tail = (struct access_record){0};
-        front_end->tail = front_end->trace;
+    if (front_end->state == FRONT_END_READY) {
+        start_batch(context);
+        run(context, NULL);
     }
-    if (front_end->checkpoint_count == 0)
-        pipeline->mode = context->cpu.mode | X86_EARLY;
-    take_checkpoint(context, CHECKPOINT_INTERVAL);
-
-    struct access_record *limit = front_end->tail + BATCH_RECORDS;
-    limit = limit < front_end->trace_end ? limit : front_end->trace_end;
-    if (front_end->state == FRONT_END_READY)
-        run(context, NULL, limit);
     for (uint8_t *bytes;
          front_end->state == FRONT_END_AT_ACCESS && (bytes = provide_access(context, at_clock));)
-        run(context, bytes, limit);
+        run(context, bytes);
 }
 
 /* ---- Rewinding ---- */
@@ -165,12 +170,13 @@ void front_end_rewind(struct context *context)
     copies_drop_all(context);
     if (pipeline->fetched == pipeline->retired)
         return;
-    drop_old_checkpoints(pipeline);
-    const struct checkpoint *checkpoint = checkpoint_at(&pipeline->front_end, 0);
-    const struct access_record *position = checkpoint->position;
+    const struct batch *batch = pipeline->front_end.oldest;
+    while (batch->next && batch->next->first <= pipeline->retired)
+        batch = batch->next;
+    const struct access_record *position = batch->records;
     struct access_record log[1 + X86_MAX_RECORDS];
-    struct borrowed other = {checkpoint->number, CYCLE_NEVER, pipeline->mode, log, log + 1};
-    cpu->registers = checkpoint->registers;
+    struct borrowed other = {batch->first, CYCLE_NEVER, pipeline->mode, log, log + 1};
+    cpu->registers = batch->registers;
     exchange(cpu, &other);
     for (struct x86_stop stop = {X86_STOP_HORIZON}; cpu->instructions < pipeline->retired;) {
         if (stop.kind == X86_STOP_ACCESS)

@@ -6,16 +6,21 @@
 static uint64_t end_of_load(const struct slot *slot, bool last)
 {
     const struct access_record *record =
-        &slot->records[last ? slot->operation.load_records - 1 : 0];
+        &slot->records[last ? slot->operation->load_records - 1 : 0];
     return record->address + (last ? record->size - 1U : 0);
+}
+
+static bool has_permit(const struct context *context, uint64_t address)
+{
+    const struct x86_line_entry *entry = &context->cpu.lines[x86_line_index(address)];
+    uint64_t tag = align_down(address, LINE_BYTES);
+    return entry->plain.read_tag == tag || entry->transactional.read_tag == tag;
 }
 
 /* The line, if it is not at hand. A fault is left for when the load retires. */
 static line_t missing_line(const struct context *context, uint64_t address)
 {
-    const struct x86_line_entry *entry = &context->cpu.lines[x86_line_index(address)];
-    uint64_t tag = align_down(address, LINE_BYTES);
-    if (entry->plain.read_tag == tag || entry->transactional.read_tag == tag)
+    if (has_permit(context, address))
         return NO_LINE;
     const struct page *page = page_table_find(&context->multicore->pages, address);
     return page && !l1_hit(context->data_cache, line_of(page, address), false)
@@ -34,12 +39,20 @@ static bool hits(const struct context *context, const struct slot *slot)
            (!straddles(slot) || missing_line(context, end_of_load(slot, true)) == NO_LINE);
 }
 
+/* Nearly every load is one record that lies within a line. */
+static bool is_simple(const struct slot *slot)
+{
+    return slot->operation->load_records == 1 &&
+           slot->records->address % LINE_BYTES + slot->records->size <= LINE_BYTES;
+}
+
 cycle_t loads_start(struct context *context, struct slot *slot, cycle_t address_known)
 {
     struct window *window = &context->pipeline->window;
-    cycle_t earliest = address_known + context->multicore->config->l1d.latency;
+    cycle_t earliest = address_known + window->hit_cycles;
     slot->addressed = true;
-    if (slot->forwarded || hits(context, slot))
+    if ((is_simple(slot) && has_permit(context, slot->records->address)) || slot->forwarded ||
+        hits(context, slot))
         return earliest;
     window->waiting[window->waiting_count++] = (struct waiting_load){slot, address_known, earliest};
     window->next_request = min_u64(window->next_request, address_known);
@@ -54,8 +67,7 @@ static void finish_waiting(struct context *context, unsigned index, cycle_t dela
     memmove(&window->waiting[index], &window->waiting[index + 1],
             (--window->waiting_count - index) * sizeof load);
     dataflow_loaded(context, load.slot,
-                    max_u64(load.earliest,
-                            context->cpu.clock + delay + context->multicore->config->l1d.latency));
+                    max_u64(load.earliest, context->cpu.clock + delay + window->hit_cycles));
 }
 
 static bool is_on_its_way(const struct context *context, const struct slot *slot)
@@ -85,7 +97,7 @@ void loads_look_again(struct context *context)
 static void request_line(struct context *context, const struct slot *slot, bool last)
 {
     line_t line = missing_line(context, end_of_load(slot, last));
-    struct access_record access = slot->records[last ? slot->operation.load_records - 1 : 0];
+    struct access_record access = slot->records[last ? slot->operation->load_records - 1 : 0];
     access.address = last ? align_down(end_of_load(slot, true), LINE_BYTES) : access.address;
     if (line != NO_LINE)
         context_miss(context, access, line);
@@ -162,10 +174,10 @@ static enum load_outcome confirm_piece(struct context *context, const struct pie
     return LOAD_CONFIRMED;
 }
 
-enum load_outcome loads_confirm(struct context *context, const struct slot *slot)
+static enum load_outcome confirm_in_pieces(struct context *context, const struct slot *slot)
 {
     struct window *window = &context->pipeline->window;
-    while (window->checked_records < slot->operation.load_records) {
+    while (window->checked_records < slot->operation->load_records) {
         const struct access_record *record = &slot->records[window->checked_records];
         struct piece piece = piece_of(record, window->checked_bytes, record->before);
         enum load_outcome outcome = confirm_piece(context, &piece);
@@ -178,6 +190,16 @@ enum load_outcome loads_confirm(struct context *context, const struct slot *slot
         }
     }
     window->checked_records = 0;
-    window->loads--;
     return LOAD_CONFIRMED;
+}
+
+enum load_outcome loads_confirm(struct context *context, const struct slot *slot)
+{
+    const struct access_record *record = slot->records;
+    enum load_outcome outcome =
+        is_simple(slot) ? confirm_piece(context, &(struct piece){record->address, record->before,
+                                                                 record->rip, record->size})
+                        : confirm_in_pieces(context, slot);
+    context->pipeline->window.loads -= outcome == LOAD_CONFIRMED;
+    return outcome;
 }

@@ -73,14 +73,13 @@ static void retire(struct context *context)
 {
     struct pipeline *pipeline = context->pipeline;
     const struct window *window = &pipeline->window;
-    uint64_t end =
-        min_u64(pipeline->dispatched, pipeline->retired + context->multicore->config->core.width);
+    uint64_t end = min_u64(pipeline->dispatched, pipeline->retired + window->width);
     for (; pipeline->retired < end; pipeline->retired++, context->cpu.instructions++) {
         const struct slot *slot = &window->slots[pipeline->retired & window->mask];
         if (slot->done > context->cpu.clock)
             return;
         enum load_outcome outcome =
-            slot->operation.load_records ? loads_confirm(context, slot) : LOAD_CONFIRMED;
+            slot->operation->load_records ? loads_confirm(context, slot) : LOAD_CONFIRMED;
         pipeline->progressed |= outcome != LOAD_WAITS;
         if (outcome == LOAD_WAS_WRONG) {
             context->multicore->counters.value[COUNTER_LOAD_REPLAYS]++;
@@ -92,7 +91,7 @@ static void retire(struct context *context)
         }
         if (outcome != LOAD_CONFIRMED)
             return;
-        if (slot->operation.store_records)
+        if (slot->operation->store_records)
             stores_enqueue(&pipeline->stores, slot);
     }
 }
@@ -115,8 +114,7 @@ static void fetch(struct context *context, bool at_clock)
 static void fetch_and_dispatch(struct context *context)
 {
     struct pipeline *pipeline = context->pipeline;
-    if (pipeline->fetched - pipeline->dispatched <= context->multicore->config->core.width &&
-        !must_drain(context))
+    if (pipeline->fetched - pipeline->dispatched <= pipeline->window.width && !must_drain(context))
         fetch(context, false);
     if (window_dispatch(context) || pipeline->retired < pipeline->dispatched)
         return;
@@ -218,9 +216,10 @@ static cycle_t next_cycle(const struct context *context)
     const struct pipeline *pipeline = context->pipeline;
     const struct window *window = &pipeline->window;
     cycle_t now = context->cpu.clock;
-    if (pipeline->progressed || pipeline->look_again)
+    if (pipeline->progressed)
         return now + 1;
-    const cycle_t times[] = {pipeline->retired < pipeline->dispatched
+    const cycle_t times[] = {now + pipeline->look_again,
+                             pipeline->retired < pipeline->dispatched
                                  ? window->slots[pipeline->retired & window->mask].done
                                  : 0,
                              window->dispatch_from, window->next_request,
@@ -306,6 +305,9 @@ void pipeline_create(struct context *context)
     context->data_cache->acts_on_put_acks = true;
 
     struct window *window = &pipeline->window;
+    window->width = (unsigned)config->core.width;
+    window->hit_cycles = (unsigned)config->l1d.latency;
+    window->perfect_fetch = config->core.perfect_fetch;
     window->capacity = (unsigned)(config->core.reorder_buffer / sharers);
     window->load_capacity = (unsigned)(config->core.load_queue / sharers);
     /* A slot must last as long as any instruction that depends on it. */
@@ -321,12 +323,6 @@ void pipeline_create(struct context *context)
         1;
     stores->ring = xcalloc(stores->mask + 1, sizeof *stores->ring);
 
-    /* The trace reaches from a checkpoint, which may be a window behind, to a batch ahead. */
-    size_t in_window =
-        window->capacity + X86_MAX_RECORDS * (window->load_capacity + stores->capacity);
-    size_t records = 2 * in_window + 4 * X86_LOG_MARGIN;
-    pipeline->front_end.trace = xcalloc(records + X86_LOG_MARGIN + 2, sizeof(struct access_record));
-    pipeline->front_end.trace_end = pipeline->front_end.trace + records;
     restart(context);
 }
 
@@ -338,6 +334,6 @@ void pipeline_destroy(struct pipeline *pipeline)
     free(pipeline->window.waits);
     free(pipeline->window.waiting);
     free(pipeline->stores.ring);
-    free(pipeline->front_end.trace);
+    front_end_destroy(&pipeline->front_end);
     munmap(pipeline, sizeof *pipeline);
 }

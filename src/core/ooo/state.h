@@ -11,9 +11,10 @@
 /* A time that is not known yet is this plus the slot of the instruction that will give it. */
 #define TIME_UNKNOWN (UINT64_C(1) << 63)
 
-#define CHECKPOINTS 32
-#define STORE_HINTS 128
-#define MAX_PIECES  (X86_MAX_RECORDS + 1) /* of one access */
+#define NO_SLOT       UINT16_MAX
+#define BATCH_RECORDS 64
+#define STORE_HINTS   128
+#define MAX_PIECES    (X86_MAX_RECORDS + 1) /* of one access */
 
 /* The part of a record that lies within one line. */
 struct piece {
@@ -21,6 +22,15 @@ struct piece {
     uint64_t value;
     uint64_t rip;
     unsigned size;
+};
+
+/* A part of the trace, and a checkpoint at its start. A marker with no block ends it, and the
+ * marker's `before` is the first record of the next. */
+struct batch {
+    struct batch *next;
+    uint64_t first; /* the number of its first instruction */
+    struct x86_registers registers;
+    struct access_record records[BATCH_RECORDS + X86_LOG_MARGIN + 2];
 };
 
 struct front_end {
@@ -32,15 +42,9 @@ struct front_end {
     } state;
     bool wants_clock; /* to read a line that the core does not hold */
 
-    /* A ring. Where it wraps, there is a marker with no block. */
-    struct access_record *trace, *trace_end, *tail;
-
-    struct checkpoint {
-        struct x86_registers registers;
-        uint64_t number; /* of the instruction at RIP */
-        struct access_record *position;
-    } checkpoints[CHECKPOINTS];
-    uint64_t oldest_checkpoint, checkpoint_count;
+    struct batch *oldest, *newest; /* both NULL until it has run */
+    struct batch *spare;
+    struct access_record *tail;
 };
 
 /* The front end's lines, in the order of `x86_cpu.early_lines`. */
@@ -55,20 +59,20 @@ struct copies {
 
 /* An entry of the reorder buffer. */
 struct slot {
-    struct x86_operation operation;
+    const struct x86_operation *operation;
+    const struct access_record *records;
+    cycle_t done;
+    uint16_t first_waiter; /* a slot, or NO_SLOT */
     bool mispredicted;
     bool forwarded; /* its load takes its value from a store */
     bool addressed; /* its load has started */
-    const struct access_record *records;
-    cycle_t done;
-    struct slot *first_waiter;
 };
 
 /* What a slot keeps while it waits for another, or for the cache. */
 struct wait {
     cycle_t address[3]; /* two registers, and the store that it depends on */
     cycle_t data[5];    /* four registers, and its own load */
-    struct slot *next_waiter;
+    uint16_t next_waiter;
 };
 
 struct waiting_load {
@@ -82,6 +86,8 @@ struct window {
     struct wait *waits;
     uint64_t mask;
     unsigned capacity, loads, load_capacity;
+    unsigned width, hit_cycles; /* copies of settings */
+    bool perfect_fetch;
     cycle_t ready[FLOW_SLOT_COUNT];
 
     const struct x86_traced_block *block; /* being dispatched, or NULL */
@@ -214,18 +220,20 @@ static inline void report_piece(const struct context *context, const struct piec
     }
 }
 
-/* Follows the trace round its ring. */
+/* Follows the trace from the end of a batch to the next. */
 static inline const struct access_record *unwrap(const struct front_end *front_end,
                                                  const struct access_record *record)
 {
-    return record != front_end->tail && x86_is_marker(record) && !record->address ? front_end->trace
-                                                                                  : record;
+    while (record != front_end->tail && x86_is_marker(record) && !record->address)
+        record = (const struct access_record *)record->before;
+    return record;
 }
 
 /* ---- front_end.c ---- */
 
 /* Starts again from the context's registers, with an empty trace. */
 void front_end_restart(struct context *context);
+void front_end_destroy(struct front_end *front_end);
 
 /* Adds a batch to the trace. Only `at_clock` may it read lines that the core does not hold. */
 void front_end_fetch(struct context *context, bool at_clock);

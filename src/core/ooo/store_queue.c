@@ -9,8 +9,8 @@ static struct queued_store *store_at(const struct store_queue *stores, uint64_t 
 
 void stores_enqueue(struct store_queue *stores, const struct slot *slot)
 {
-    const struct access_record *end = slot->records + slot->operation.records;
-    for (const struct access_record *record = end - slot->operation.store_records; record < end;
+    const struct access_record *end = slot->records + slot->operation->records;
+    for (const struct access_record *record = end - slot->operation->store_records; record < end;
          record++) {
         for (unsigned offset = 0; offset < record->size;) {
             struct queued_store *store = store_at(stores, stores->tail++);
