@@ -59,8 +59,6 @@ static void encode(struct assembler *assembler, unsigned opcode, unsigned size, 
 {
     unsigned rex = (size == 8 ? REX_W : 0) | (reg >= R8 ? REX_R : 0) |
                    (place.index >= R8 ? REX_X : 0) | (place.base >= R8 ? REX_B : 0);
-    if (place.in_cpu)
-        asm_byte(assembler, PREFIX_GS);
     if (size == 2)
         asm_byte(assembler, PREFIX_OPERAND_SIZE);
     if (rex)

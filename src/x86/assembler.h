@@ -4,7 +4,7 @@
  * of a short run's time. Operands are in Intel order. `size` is in bytes. */
 #pragma once
 
-#include "x86/cpu.h"
+#include "x86/switch.h"
 
 struct assembler {
     uint8_t *next;
@@ -15,7 +15,6 @@ struct assembler {
 /* A register, or a place in memory. */
 struct place {
     bool is_register;
-    bool in_cpu; /* relative to the GS base */
     int8_t base;
     int8_t index;
     uint8_t scale;
@@ -29,8 +28,8 @@ static inline struct place in_register(int number)
 
 static inline struct place at_indexed(int base, int index, unsigned scale, int64_t displacement)
 {
-    return (struct place){false,         false,          (int8_t)base,
-                          (int8_t)index, (uint8_t)scale, (int32_t)displacement};
+    return (struct place){false, (int8_t)base, (int8_t)index, (uint8_t)scale,
+                          (int32_t)displacement};
 }
 
 static inline struct place at(int base, int64_t displacement)
@@ -39,11 +38,9 @@ static inline struct place at(int base, int64_t displacement)
 }
 
 /* A byte offset into struct x86_cpu, plus a register unless that is NO_REGISTER. */
-static inline struct place in_cpu(int base, size_t offset)
+static inline struct place in_cpu(int index, size_t offset)
 {
-    struct place place = at(base, (int64_t)offset);
-    place.in_cpu = true;
-    return place;
+    return at_indexed(R15, index, 1, (int64_t)offset - CPU_BIAS);
 }
 
 #define CPU_FIELD(member) in_cpu(NO_REGISTER, offsetof(struct x86_cpu, member))

@@ -1,9 +1,12 @@
-/* One hardware context, as translated code sees it through the host's GS base.
+/* One hardware context, as translated code sees it.
  *
- * Guest registers live in the host's, except R10 and R11: those two stay in memory, and translated
- * code uses the host's pair as scratch. Every guest address goes through a table that maps it to
- * host bytes, so no guest pointer can reach the simulator. A table entry is a permission to go on
- * without asking. Whoever runs the CPU fills the tables, and takes entries back. */
+ * Guest registers live in the host's, except R10, R11 and R15, which stay in memory. Translated
+ * code uses the host's R10 and R11 as scratch, and its R15 to find this struct. A segment base
+ * would spare that register, but on some hosts only a system call can change one.
+ *
+ * Every guest address goes through a table that maps it to host bytes, so no guest pointer can
+ * reach the simulator. A table entry is a permission to go on without asking. Whoever runs the CPU
+ * fills the tables, and takes entries back. */
 #pragma once
 
 #include "base/access_record.h"
@@ -70,20 +73,20 @@ struct code_cache;
 struct x86_cpu {
     struct x86_registers registers;
 
-    /* Private to the translator. switch.h has their offsets. */
-    struct x86_cpu *self;
-    void *host_stack;
-    const void *resume;
-    uint64_t scratch[2]; /* the host's R10 and R11, on the way out and back in */
-    uint32_t site;
-    bool x87_in_host;
-
-    /* Set by every timed block that stores, or that uses a vector or x87 register. */
-    bool had_effect;
     /* A block starts only while `clock` is short of `horizon`, and then runs to its end. */
     cycle_t clock;
     cycle_t horizon;
     uint64_t instructions;
+    /* Set by every timed block that stores, or that uses a vector or x87 register. */
+    bool had_effect;
+
+    /* Private to the translator. switch.h has their offsets. */
+    bool x87_in_host;
+    uint32_t site;
+    void *host_stack;
+    const void *resume;
+    uint64_t scratch[2]; /* the host's R10 and R11, on the way out and back in */
+
     unsigned mode; /* a set of enum x86_mode */
 
     /* If accesses are logged, a block starts only while `log` is short of `log_limit`. */

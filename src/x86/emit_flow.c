@@ -54,9 +54,9 @@ static void emit_pop_into(struct translator *translator, int base, int number)
 {
     emit_access(translator, address_at(base, 0), WORD, RECORD_READS);
     move_stack(translator, base, WORD);
-    asm_load(translator->out, number, at(R10, 0));
+    asm_load(translator->out, lives_in_memory(number) ? R10 : number, at(R10, 0));
     if (lives_in_memory(number))
-        asm_store(translator->out, guest_register(number), number);
+        asm_store(translator->out, guest_register(number), R10);
 }
 
 void emit_pop(struct translator *translator)

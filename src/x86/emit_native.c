@@ -46,14 +46,33 @@ static struct register_use register_use_of(const struct x86_instruction *instruc
     return use;
 }
 
-/* A register for the host pointer. If it is not a scratch register, it has to be borrowed. */
-static int choose_pointer(struct register_use use)
+/* Takes a register that the instruction does not use. If it is not a scratch register, it has to
+ * be borrowed. An instruction names too few registers to make that happen twice. */
+static int take_register(struct register_use *use, int *borrowed)
 {
     static const int candidates[] = {R10, R11, RSI, RDI, RBX};
-    const int *choice = use.high_byte ? &candidates[2] : &candidates[0];
-    while (use.all >> *choice & 1)
+    const int *choice = use->high_byte ? &candidates[2] : &candidates[0];
+    while (use->all >> *choice & 1)
         choice++;
+    use->all |= 1U << *choice;
+    if (!lives_in_memory(*choice))
+        *borrowed = *choice;
     return *choice;
+}
+
+/* Gives the host's R15 to the guest for one instruction, with the CPU's address in `keeper`. */
+static void lend_r15(struct assembler *out, struct register_use use, int keeper)
+{
+    asm_load(out, keeper, in_register(R15));
+    if (use.needed >> R15 & 1)
+        asm_load(out, R15, guest_register(R15));
+}
+
+static void take_back_r15(struct assembler *out, struct register_use use, int keeper)
+{
+    if (use.written >> R15 & 1)
+        asm_store(out, at(keeper, guest_register(R15).displacement), R15);
+    asm_load(out, R15, in_register(keeper));
 }
 
 /* Drops what shaped the guest address, and the HLE hints, which must not reach the host. */
@@ -141,19 +160,22 @@ void emit_native(struct translator *translator)
     fetch_flags_if_needed(translator);
 
     struct register_use use = register_use_of(instruction, !rewritten);
-    int pointer = rewritten ? choose_pointer(use) : R10;
-    bool borrows = !lives_in_memory(pointer);
-    if (borrows)
-        asm_store(out, CPU_FIELD(borrowed), pointer);
+    int borrowed = NO_REGISTER;
+    int pointer = rewritten ? take_register(&use, &borrowed) : R10;
+    int keeper = use.all >> R15 & 1 ? take_register(&use, &borrowed) : NO_REGISTER;
+    if (borrowed != NO_REGISTER)
+        asm_store(out, CPU_FIELD(borrowed), borrowed);
     if (pointer != R10)
         asm_load(out, pointer, in_register(R10));
     for (int number = R10; number <= R11; number++)
         if (use.needed >> number & 1)
             asm_load(out, number, guest_register(number));
+    if (keeper != NO_REGISTER)
+        lend_r15(out, use, keeper);
 
     if (may_fault(instruction)) {
         struct site *site = add_site(translator, SITE_MAY_FAULT);
-        site->borrowed = (int8_t)(borrows ? pointer : NO_REGISTER);
+        site->borrowed = (int8_t)borrowed;
         site->flags_in_host = translator->flags_in_host;
     }
     if (rewritten)
@@ -161,11 +183,13 @@ void emit_native(struct translator *translator)
     else
         asm_bytes(out, instruction->bytes, instruction->decoded.length);
 
+    if (keeper != NO_REGISTER)
+        take_back_r15(out, use, keeper);
     for (int number = R10; number <= R11; number++)
         if (use.written >> number & 1)
             asm_store(out, guest_register(number), number);
-    if (borrows)
-        asm_load(out, pointer, CPU_FIELD(borrowed));
+    if (borrowed != NO_REGISTER)
+        asm_load(out, borrowed, CPU_FIELD(borrowed));
     note_flags_written(translator);
 }
 

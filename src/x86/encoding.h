@@ -3,7 +3,6 @@
 
 enum {
     PREFIX_REX = 0x40,
-    PREFIX_GS = 0x65,
     PREFIX_OPERAND_SIZE = 0x66,
     PREFIX_ADDRESS_SIZE = 0x67,
     PREFIX_LOCK = 0xf0,

@@ -5,21 +5,15 @@
 #include "x86/code_cache.h"
 #include "x86/switch.h"
 
-#include <asm/hwcap2.h>
-#include <asm/prctl.h>
 #include <signal.h>
-#include <sys/auxv.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <ucontext.h>
-#include <unistd.h>
 
 #define CHECK_OFFSET(name, member) _Static_assert((name) == offsetof(struct x86_cpu, member), #name)
 CHECK_OFFSET(CPU_YMM, registers.ymm);
 CHECK_OFFSET(CPU_GPR, registers.gpr);
 CHECK_OFFSET(CPU_MXCSR, registers.mxcsr);
 CHECK_OFFSET(CPU_X87, registers.x87);
-CHECK_OFFSET(CPU_SELF, self);
 CHECK_OFFSET(CPU_HOST_STACK, host_stack);
 CHECK_OFFSET(CPU_RESUME, resume);
 CHECK_OFFSET(CPU_SCRATCH, scratch);
@@ -32,8 +26,6 @@ CHECK_OFFSET(CPU_X87_IN_HOST, x87_in_host);
 /* Global because it mirrors state of the host thread, and a signal handler has to find it. */
 static struct {
     bool prepared;
-    bool has_wrgsbase;
-    struct x86_cpu *gs_base;
     struct x86_cpu *volatile running;
 } host;
 
@@ -57,6 +49,7 @@ static void on_exception(int number, siginfo_t *info UNUSED, void *context)
         x86_set_status_flags(&cpu->registers, (uint64_t)registers[REG_EFL]);
     cpu->site = (uint32_t)(site - cpu->code->sites);
     cpu->fault = (int)registers[REG_TRAPNO];
+    registers[REG_R15] = (greg_t)cpu + CPU_BIAS; /* in case the instruction had it */
     registers[REG_RIP] = (greg_t)x86_leave;
 }
 
@@ -70,7 +63,6 @@ void host_prepare(void)
         if (sigaltstack(&stack, NULL) != 0 &&
             sigaltstack(&(stack_t){stack.ss_sp, 0, stack.ss_size}, NULL) != 0)
             fatal("cannot install a signal stack");
-        host.has_wrgsbase = getauxval(AT_HWCAP2) & HWCAP2_FSGSBASE;
         host.prepared = true;
     }
     struct sigaction action = {.sa_sigaction = on_exception, .sa_flags = SA_SIGINFO | SA_ONSTACK};
@@ -85,13 +77,6 @@ void host_prepare(void)
 
 void host_run(struct x86_cpu *cpu)
 {
-    if (host.gs_base != cpu) {
-        host.gs_base = cpu;
-        if (host.has_wrgsbase)
-            __asm__ volatile("wrgsbase %0" : : "r"(cpu) : "memory");
-        else
-            syscall(SYS_arch_prctl, ARCH_SET_GS, cpu);
-    }
     host.running = cpu;
     x86_enter(cpu);
     host.running = NULL;

@@ -1,5 +1,5 @@
-/* What the translator needs of the host thread: its GS base, and the signals by which a guest
- * instruction's exception arrives. Private to the translator.
+/* What the translator needs of the host thread: the signals by which a guest instruction's
+ * exception arrives. Private to the translator.
  *
  * Translated code runs on the guest's stack pointer, so every signal handler in the process must
  * be installed with SA_ONSTACK. */

@@ -4,7 +4,6 @@
 
 void x86_cpu_init(struct x86_cpu *cpu, struct code_cache *code)
 {
-    cpu->self = cpu;
     cpu->code = code;
     x86_reset(&cpu->registers);
     x86_revoke(&cpu->lines[0].plain, 0);

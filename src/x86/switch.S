@@ -6,7 +6,7 @@
 /* Applies a macro to each guest register that lives in the host's. */
 .macro each_register action
     .set number, 0
-    .irp register, rax, rcx, rdx, rbx, rsp, rbp, rsi, rdi, r8, r9, r10, r11, r12, r13, r14, r15
+    .irp register, rax, rcx, rdx, rbx, rsp, rbp, rsi, rdi, r8, r9, r10, r11, r12, r13, r14
         .if number != 10 && number != 11
             \action %\register, CPU_GPR+8*number
         .endif
@@ -15,11 +15,11 @@
 .endm
 
 .macro load register, offset
-    mov \offset(%r11), \register
+    mov \offset-CPU_BIAS(%r15), \register
 .endm
 
 .macro store register, offset
-    mov \register, \offset(%r11)
+    mov \register, \offset-CPU_BIAS(%r15)
 .endm
 
     .text
@@ -29,42 +29,41 @@ x86_enter:
     .irp register, rbx, rbp, r12, r13, r14, r15
         push %\register
     .endr
-    mov %rdi, %r11
-    mov %rsp, CPU_HOST_STACK(%r11)
-    cmpb $0, CPU_X87_IN_HOST(%r11)
+    lea CPU_BIAS(%rdi), %r15
+    mov %rsp, CPU_HOST_STACK-CPU_BIAS(%r15)
+    cmpb $0, CPU_X87_IN_HOST-CPU_BIAS(%r15)
     je 1f
-    frstor CPU_X87(%r11)
-1:  ldmxcsr CPU_MXCSR(%r11)
+    frstor CPU_X87-CPU_BIAS(%r15)
+1:  ldmxcsr CPU_MXCSR-CPU_BIAS(%r15)
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-        vmovdqu CPU_YMM+32*\n(%r11), %ymm\n
+        vmovdqu CPU_YMM+32*\n-CPU_BIAS(%r15), %ymm\n
     .endr
     each_register load
-    mov CPU_SCRATCH(%r11), %r10
-    jmp *CPU_RESUME(%r11)
+    mov CPU_SCRATCH-CPU_BIAS(%r15), %r10
+    jmp *CPU_RESUME-CPU_BIAS(%r15)
     .size x86_enter, . - x86_enter
 
     .globl x86_leave
     .type x86_leave, @function
 x86_leave:
-    mov %r11, %gs:CPU_SCRATCH+8
-    mov %gs:CPU_SELF, %r11
-    mov %r10, CPU_SCRATCH(%r11)
+    mov %r11, CPU_SCRATCH+8-CPU_BIAS(%r15)
+    mov %r10, CPU_SCRATCH-CPU_BIAS(%r15)
     each_register store
-    mov CPU_HOST_STACK(%r11), %rsp
+    mov CPU_HOST_STACK-CPU_BIAS(%r15), %rsp
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-        vmovdqu %ymm\n, CPU_YMM+32*\n(%r11)
+        vmovdqu %ymm\n, CPU_YMM+32*\n-CPU_BIAS(%r15)
     .endr
     vzeroupper
     /* The simulator needs the default modes, but does not mind the guest's exception flags. */
-    stmxcsr CPU_MXCSR(%r11)
-    mov CPU_MXCSR(%r11), %eax
+    stmxcsr CPU_MXCSR-CPU_BIAS(%r15)
+    mov CPU_MXCSR-CPU_BIAS(%r15), %eax
     and $MXCSR_MODES, %eax
     cmp $MXCSR_DEFAULT, %eax
     je 1f
     ldmxcsr default_mxcsr(%rip)
-1:  cmpb $0, CPU_X87_IN_HOST(%r11)
+1:  cmpb $0, CPU_X87_IN_HOST-CPU_BIAS(%r15)
     je 2f
-    fnsave CPU_X87(%r11) /* which also resets the unit */
+    fnsave CPU_X87-CPU_BIAS(%r15) /* which also resets the unit */
 2:  .irp register, r15, r14, r13, r12, rbp, rbx
         pop %\register
     .endr

@@ -6,16 +6,18 @@
 #define CPU_GPR         512
 #define CPU_MXCSR       672
 #define CPU_X87         676
-#define CPU_SELF        784
-#define CPU_HOST_STACK  792
-#define CPU_RESUME      800
-#define CPU_SCRATCH     808
-#define CPU_X87_IN_HOST 828
+#define CPU_X87_IN_HOST 809
+#define CPU_HOST_STACK  816
+#define CPU_RESUME      824
+#define CPU_SCRATCH     832
+
+/* R15 points this far into the struct, so that one-byte displacements reach the busiest fields. */
+#define CPU_BIAS 704
 
 #ifndef __ASSEMBLER__
 #include "x86/cpu.h"
 
-/* Loads the guest's registers and jumps to `cpu->resume`. The GS base must be `cpu`. */
+/* Loads the guest's registers and jumps to `cpu->resume`. */
 void x86_enter(struct x86_cpu *cpu);
 
 /* Translated code jumps here. It saves the guest's registers and returns from `x86_enter`. The

@@ -1,8 +1,8 @@
 /* Turns a decoded block into host code. Private to the translator.
  *
- * Between two guest instructions the host's R10 and R11 hold nothing. Between two blocks, and at
- * every stop but a host exception, the live status flags are in memory. Within a block they move
- * between memory and the host only when they must. */
+ * Between two guest instructions the host's R10 and R11 hold nothing, and its R15 points into the
+ * CPU. Between two blocks, and at every stop but a host exception, the live status flags are in
+ * memory. Within a block they move between memory and the host only when they must. */
 #pragma once
 
 #include "x86/block.h"
@@ -24,7 +24,7 @@ struct translator {
 
 static inline bool lives_in_memory(int number)
 {
-    return number == R10 || number == R11 || number == X86_GPR_COUNT;
+    return number == R10 || number == R11 || number == R15 || number == X86_GPR_COUNT;
 }
 
 /* A pseudo-register for an address that takes more than one instruction to work out. */
