@@ -97,12 +97,12 @@ struct config {
         uint64_t signature_bits;
         uint64_t signature_hashes;
         uint64_t overflow_set;
-        uint64_t retry_cycles;
-        uint64_t timeout_cycles;
         uint64_t nesting_limit;
         uint64_t begin_cycles;
         uint64_t commit_cycles;
         uint64_t abort_cycles;
+        uint64_t retry_cycles;
+        uint64_t timeout_cycles;
         bool keep_written_lines;
         bool interrupt_sets_retry;
         bool x87_aborts;

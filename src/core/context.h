@@ -87,6 +87,9 @@ struct spin {
 };
 
 struct context {
+    struct x86_cpu cpu;
+    struct straddle straddle;
+
     struct multicore *multicore;
     unsigned number;
     enum activity activity;
@@ -112,20 +115,18 @@ struct context {
     struct transaction_client transaction_client;
     uint64_t transactional_entries[X86_LINE_ENTRIES / 64]; /* those to revoke at its end */
     struct x86_registers checkpoint;                       /* with RIP at the abort handler */
-    enum style style;
     struct elision elision;
     struct undo_log undo_log;
+    enum style style;
     bool exception_flag; /* hybrid TM's */
     uint64_t exception_status;
 
-    struct pipeline *pipeline; /* NULL for an in-order core */
-    bool pipelined; /* the pipeline has the context, and the registers are its front end's */
-
     struct spin spin;
-    struct straddle straddle;
     struct x86_bus bus;
     struct journal journal;
-    struct x86_cpu cpu;
+
+    bool pipelined; /* the pipeline has the context, and the registers are its front end's */
+    struct pipeline *pipeline; /* NULL for an in-order core */
 };
 
 #define FOR_EACH_CONTEXT(name, multicore)                                                          \

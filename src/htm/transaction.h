@@ -83,10 +83,11 @@ struct transaction {
     struct event alarm;    /* ends a wait */
     struct event deadline; /* for a timeout, or an injected abort */
     bool stalled;
+    bool doomed; /* by injection */
 
-    struct lock_write lock;
     bool taking_lock;
     bool owes_answers; /* to the probes that it held back before it aborted */
+    struct lock_write lock;
     struct abort_report lock_reason;
 
     struct {
@@ -96,11 +97,10 @@ struct transaction {
         uint8_t original[LINE_BYTES];
     } plea;
     line_t missed; /* the last that a CIT has asked for */
-    bool possible_cycle;
     uint64_t undone_status;
+    bool possible_cycle;
     bool awaits_token;
     cycle_t awaits_token_since;
-    bool doomed; /* by injection */
     struct random random;
 };
 

@@ -33,7 +33,7 @@ TEST(a_crash_gives_its_cause)
                 "*(recurse*(a stack overflow[?])\n  called from recurse+*");
     assert_says("forged_signal_frame", "", 128 + SIGSEGV, "*handler with a damaged frame*");
     assert_says("too_much_memory", "--set memory.size=1MiB --set os.swap_size=1MiB", 128 + SIGKILL,
-                "*all 2048 KiB of simulated memory; raise the setting memory.size\n");
+                "*all 2048 KiB of simulated memory and swap; raise the setting memory.size\n");
 }
 
 TEST(a_closed_pipe_ends_the_program_quietly)

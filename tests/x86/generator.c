@@ -98,6 +98,19 @@ static bool is_left_out(const struct candidate *candidate)
                      ZYDIS_MNEMONIC_UD0, ZYDIS_MNEMONIC_UD1);
 }
 
+/* Some hypervisors send SIGSEGV to a program that is interrupted while RSP is not canonical. */
+static bool may_spoil_rsp(const struct candidate *candidate)
+{
+    for (unsigned i = 0; i < candidate->decoded.operand_count_visible; i++) {
+        const ZydisDecodedOperand *operand = &candidate->operands[i];
+        if (operand->type == ZYDIS_OPERAND_TYPE_REGISTER &&
+            operand->reg.value == ZYDIS_REGISTER_RSP &&
+            operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE)
+            return true;
+    }
+    return false;
+}
+
 static bool roll_instruction(struct writer *writer, struct candidate *candidate)
 {
     *candidate =
@@ -111,7 +124,7 @@ static bool roll_instruction(struct writer *writer, struct candidate *candidate)
     x86_repair_operands(&candidate->decoded, candidate->operands);
     const ZydisAccessedFlags *flags = candidate->decoded.cpu_flags;
     return !(flags && flags->tested & writer->test_case->undefined_flags) &&
-           aim_operands(candidate);
+           !may_spoil_rsp(candidate) && aim_operands(candidate);
 }
 
 static void append_instruction(struct writer *writer, bool may_be_skipped)

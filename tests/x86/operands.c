@@ -76,7 +76,8 @@ static bool aim(struct candidate *candidate, const ZydisDecodedOperand *operand)
         /* With 32-bit addresses, the upper half of the register must be ignored. */
         bool narrow = ZydisRegisterGetClass(memory->base) == ZYDIS_REGCLASS_GPR32 &&
                       operand->visibility == ZYDIS_OPERAND_VISIBILITY_EXPLICIT;
-        uint64_t junk = narrow ? random_next(candidate->random) << 32 : 0;
+        unsigned spare_bits = memory->base == ZYDIS_REGISTER_ESP ? 14 : 32; /* to stay canonical */
+        uint64_t junk = narrow ? random_below(candidate->random, 1ULL << spare_bits) << 32 : 0;
         return set_register(candidate, memory->base, target - (uint64_t)memory->disp.value + junk);
     }
     if (relative)

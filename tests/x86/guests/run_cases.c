@@ -70,6 +70,7 @@ static void seed_state(uint64_t seed)
     fill(&random, state.fxsave + X87_REGISTERS, 128);
     fill(&random, state.ymm, sizeof state.ymm);
     fill(&random, state.gpr, sizeof state.gpr);
+    state.gpr[4] >>= 18; /* RSP stays canonical: see generator.c */
     fill(&random, (void *)ARENA, ARENA_BYTES);
     state.flags = random_next(&random) & STATUS_FLAGS;
 }
