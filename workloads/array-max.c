@@ -5,7 +5,7 @@
 
 #include <immintrin.h>
 
-struct search {
+struct search { /* NOLINT(clang-analyzer-optin.performance.Padding): shared words get own lines */
     LINE_ALIGNED struct options options;
     uint64_t searches, elements, record, hle;
     uint64_t *array;
@@ -20,10 +20,12 @@ static void begin(struct search *search)
         htm_begin();
         return;
     }
-    for (int held = 1; held;) {
+    for (int held = 1;;) {
         while (__atomic_load_n(&search->lock, __ATOMIC_RELAXED))
             _mm_pause();
         __asm__ volatile("xacquire xchg %0, %1" : "+r"(held), "+m"(search->lock) : : "memory");
+        if (!held)
+            return;
     }
 }
 

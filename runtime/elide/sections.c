@@ -14,4 +14,4 @@ static bool end(void)
     return elision_leave(&lock);
 }
 
-const struct elider htmrt_elider = {begin, end, htmrt_refresh_parameters};
+const struct elider htmrt_elider = {begin, end};

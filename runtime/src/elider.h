@@ -9,7 +9,6 @@
 struct elider {
     void (*begin)(void);
     bool (*end)(void); /* false if the thread is in no section */
-    void (*refresh_parameters)(void);
 };
 
 /* Its address is null without --elide. */

@@ -201,6 +201,10 @@ enum section_mode htmrt_enter_elaborately(struct fallback_lock *lock)
         htmrt_elider.begin();
         return SECTION_TRANSACTION;
     }
+    if (!htmrt_parameters.known && htmrt_parameters.simulated)
+        htmrt_refresh_parameters();
+    if (htmrt_parameters.simple)
+        return htmrt_enter(lock);
     if (thread.depth > 0) {
         thread.depth++;
         htmrt_subscribe(lock, htm_xbegin());

@@ -53,6 +53,7 @@ void htmrt_refresh_parameters(void)
     UPDATE(max_attempts, max_attempts);
     UPDATE(design, design);
     UPDATE(simple, max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS) && !&htmrt_elider);
+    UPDATE(known, true);
 }
 
 /* The first priority open to programs, so that their own constructors can speculate. */
@@ -62,5 +63,6 @@ __attribute__((constructor(101))) static void discover_parameters(void)
     htmrt_parameters.simulated = simulated;
     htmrt_parameters.has_rtm = simulated || cpu_has_rtm();
     htmrt_parameters.contexts = simulated ? htm_ask(HTM_QUERY_CONTEXTS, 1) : usable_cpus();
-    htmrt_refresh_parameters();
+    if (&htmrt_elider || !htm_ask(HTM_QUERY_IN_SET_UP, false))
+        htmrt_refresh_parameters();
 }

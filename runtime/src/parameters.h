@@ -1,6 +1,7 @@
 /* What the runtime knows of the machine and the design that it runs under.
  *
- * The values are set before `main`. Until then they are zero, which means "take the lock". */
+ * The values are set before `main`, except in a set-up that a sweep may share among designs: there
+ * they wait for the first section or the measured region. */
 #pragma once
 
 #include <htmrt/designs.h>
@@ -16,6 +17,7 @@ struct parameters {
     _Alignas(LINE_SIZE) _Atomic unsigned max_attempts; /* 0 never speculates */
     _Atomic unsigned design;
     _Atomic bool simple; /* it speculates, and does nothing more unless an attempt aborts */
+    _Atomic bool known;
     _Atomic bool count_lock_aborts;
     _Atomic bool logtm_backoff;
     _Atomic unsigned backoff_cycles;
@@ -34,7 +36,7 @@ static inline bool htmrt_design_has(unsigned designs)
     return atomic_load_explicit(&htmrt_parameters.design, memory_order_relaxed) & designs;
 }
 
-/* Asks again for what depends on the design, which may change where the measured region begins. */
+/* Asks for what depends on the design. */
 void htmrt_refresh_parameters(void);
 
 /* The same for the object library's settings. */

@@ -1,7 +1,6 @@
 /* htm_roi_begin and htm_roi_end, and the note that tells htmsim that a program uses them.
  *
  * Nothing else may live in this file: the linker takes the note exactly when it takes the calls. */
-#include "elider.h"
 #include "parameters.h"
 
 #include <htmrt/htmrt.h>
@@ -23,11 +22,10 @@ __attribute__((section(".note.htmrt"), aligned(4), used)) static const struct {
 void htm_roi_begin(void)
 {
     HTM_MARK(HTM_MARK_REGION_BEGIN, 0);
-    htmrt_refresh_parameters();
+    if (!htmrt_parameters.known && !htm_ask(HTM_QUERY_IN_SET_UP, false))
+        htmrt_refresh_parameters();
     if (htmrt_objects_learn)
         htmrt_objects_learn();
-    if (&htmrt_elider)
-        htmrt_elider.refresh_parameters();
 }
 
 void htm_roi_end(void)

@@ -30,7 +30,7 @@ static char *resolve(struct launch *launch, bool inherit_environment, struct err
 }
 
 static bool run(const struct job *job, const char *statistics_path, struct file_watcher *watcher,
-                struct error *error)
+                struct set_up_sharer *sharer, struct error *error)
 {
     /* The job holds all that the guest inherits, and its program must be found where it was. */
     char *file = xstrdup(job->launch->file);
@@ -43,7 +43,7 @@ static bool run(const struct job *job, const char *statistics_path, struct file_
     words_format(&arguments, "--stats=%s", statistics_path);
     job_arguments(job, &arguments);
     int status = 0;
-    bool ok = run_watched(arguments.items, watcher, &status, error);
+    bool ok = run_watched(arguments.items, watcher, sharer, &status, error);
     words_destroy(&arguments);
     return ok;
 }

@@ -22,6 +22,7 @@ struct run_options {
     const char *profile_path;
     struct trace_arguments trace;
     struct file_watcher *file_watcher;
+    struct set_up_sharer *sharer;
     bool quiet;
 };
 
@@ -32,6 +33,7 @@ struct run {
     struct output_file statistics_file, profile_file;
     struct trace_output trace;
     struct file_watcher *file_watcher;
+    struct set_up_sharer *sharer;
     bool quiet;
 };
 
@@ -97,13 +99,14 @@ static bool prepare(struct run *run, const struct run_options *options, char **o
 {
     run->quiet = options->quiet;
     run->file_watcher = options->file_watcher;
+    run->sharer = options->sharer;
     return config_options_resolve(&options->config, &run->config, error) &&
            guest_resolve(&options->guest, operands, &run->guest, error) &&
            (!run->config.runtime.elide || installed_elider(&run->preload, error)) &&
            open_outputs(run, options, error);
 }
 
-static bool simulate(const struct run *run, struct run_result *result, struct error *error)
+static bool simulate(struct run *run, struct run_result *result, struct error *error)
 {
     struct run_request request = {
         .config = &run->config,
@@ -114,6 +117,7 @@ static bool simulate(const struct run *run, struct run_result *result, struct er
         .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
         .hide_progress = progress_line_hide,
         .file_watcher = run->file_watcher,
+        .sharer = run->sharer,
         .profile = run->profile_file.method != OUTPUT_NONE,
         .trace = run->trace.options.sink ? &run->trace.options : NULL,
     };
@@ -173,9 +177,10 @@ static bool execute(const struct run_options *options, char **operands, int *sta
     return ok;
 }
 
-bool run_watched(char **arguments, struct file_watcher *watcher, int *status, struct error *error)
+bool run_watched(char **arguments, struct file_watcher *watcher, struct set_up_sharer *sharer,
+                 int *status, struct error *error)
 {
-    struct run_options options = {.file_watcher = watcher};
+    struct run_options options = {.file_watcher = watcher, .sharer = sharer};
     struct option_parser parser = {.help_command = "htmsim run --help"};
     declare_options(&options, &parser);
 
@@ -191,5 +196,5 @@ bool run_watched(char **arguments, struct file_watcher *watcher, int *status, st
 
 bool command_run(char **arguments, int *status, struct error *error)
 {
-    return run_watched(arguments, NULL, status, error);
+    return run_watched(arguments, NULL, NULL, status, error);
 }

@@ -3,6 +3,8 @@
 
 #include "base/error.h"
 #include "base/file_watcher.h"
+#include "config/set_up.h"
 
-/* As command_run. `watcher` may be NULL. */
-bool run_watched(char **arguments, struct file_watcher *watcher, int *status, struct error *error);
+/* As command_run. `watcher` and `sharer` may be NULL. */
+bool run_watched(char **arguments, struct file_watcher *watcher, struct set_up_sharer *sharer,
+                 int *status, struct error *error);

@@ -163,6 +163,7 @@ struct config {
     struct {
         unsigned mode; /* enum region_mode */
         bool warm_caches;
+        uint64_t skip_intervals, max_intervals;
     } region;
     struct {
         uint64_t seed;

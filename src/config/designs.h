@@ -7,10 +7,10 @@
 
 struct design_entry {
     enum htm_design design;
-    const char *name;
-    const char *description;
     unsigned conflicts;          /* the designs that it cannot be combined with */
     const char *conflict_reason; /* completes "cannot be combined: " */
+    const char *name;
+    const char *description;
 };
 
 extern const struct design_entry design_table[];

@@ -237,6 +237,11 @@ const struct setting setting_table[] = {
     {SWITCH(region.warm_caches), "false", NULL,
      "Simulate the code outside the region in full, without counting it, instead of "
      "fast-forwarding it."},
+    {COUNT(region.skip_intervals, 0, 1000000), "0", NULL,
+     "How many of the intervals that the program marks are left out of the region, from the "
+     "first."},
+    {COUNT(region.max_intervals, 0, 1000000), "0", NULL,
+     "How many are measured after those; 0 for all."},
 
     {COUNT(simulator.seed, 0, MAX_SEED), "1", NULL,
      "Seeds the timing jitter, backoff and injected aborts (--seed)."},

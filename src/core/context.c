@@ -264,6 +264,17 @@ static void expect_for_fetch(struct l1_client *client, cycle_t time)
     wake_all_before(CONTAINER_OF(client, struct context, instruction_client), time);
 }
 
+void context_connect(struct context *context)
+{
+    struct l1_cache *caches = context->multicore->hierarchy.caches;
+    unsigned core = context->first->number;
+    context->data_cache = &caches[data_cache_of(core)];
+    context->data_cache->client = &context->first->data_client;
+    context->data_cache->acts_on_put_acks |= context->pipeline != NULL;
+    context->instruction_cache = &caches[instruction_cache_of(core)];
+    context->instruction_cache->client = &context->first->instruction_client;
+}
+
 void context_init(struct context *context, struct multicore *multicore, unsigned number)
 {
     unsigned core = number % multicore->config->machine.cores;
@@ -275,17 +286,14 @@ void context_init(struct context *context, struct multicore *multicore, unsigned
     context->sibling = first->sibling;
     first->sibling = context;
     context->data_client = (struct l1_client){revoke_line, retry_data, expect_for_data};
-    context->data_cache = &multicore->hierarchy.caches[data_cache_of(core)];
-    context->data_cache->client = &first->data_client;
     context->instruction_client = (struct l1_client){revoke_fetch, retry_fetch, expect_for_fetch};
-    context->instruction_cache = &multicore->hierarchy.caches[instruction_cache_of(core)];
-    context->instruction_cache->client = &first->instruction_client;
     transactional_init(context);
     bus_init(context);
     x86_cpu_init(&context->cpu, &multicore->code);
     context->cpu.mode = X86_TIMED;
     if (multicore->config->core.model == CORE_OUT_OF_ORDER)
         pipeline_create(context);
+    context_connect(context);
     context->cpu.log = multicore->log;
     context->cpu.log_limit = multicore->log ? multicore->log + LOG_RECORDS : NULL;
 }

@@ -171,6 +171,9 @@ static inline bool context_shares_core(const struct context *context)
 
 void context_init(struct context *context, struct multicore *multicore, unsigned number);
 
+/* Joins the context to its core's caches. */
+void context_connect(struct context *context);
+
 /* Posts or moves the next turn, to the context's clock. */
 void context_schedule(struct context *context);
 

@@ -137,6 +137,7 @@ bool execute_extension(struct context *context)
     if (code >= COUNT_OF(extensions) || !extensions[code].execute)
         return context_raise(context, X86_INVALID_OPCODE,
                              "this version of htmsim does not know the instruction");
+    multicore_end_set_up(context->multicore);
     if (!htm_has(&context->multicore->htm, extensions[code].designs))
         return context_raise(context, X86_INVALID_OPCODE, extensions[code].lack);
     return extensions[code].execute(context);

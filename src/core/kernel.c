@@ -203,7 +203,7 @@ void os_run_thread(struct multicore *multicore, unsigned number, struct thread_s
 {
     struct context *context = &multicore->contexts[number];
     bool trapped = context->activity == CONTEXT_TRAPPED;
-    assert(trapped || !context->thread);
+    assert(thread && (trapped || !context->thread));
     if (thread != context->thread)
         context_force(context, ABORT_INTERRUPT);
     spend(context, kernel_cycles);

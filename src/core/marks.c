@@ -54,15 +54,9 @@ static uint64_t objects_setting(const struct config *config, uint64_t which, uin
     return which < COUNT_OF(values) ? values[which] : unknown;
 }
 
-static uint64_t answer(const struct context *context, uint64_t query, uint64_t unknown)
+static uint64_t answer_about_design(const struct config *config, uint64_t query, uint64_t unknown)
 {
-    const struct multicore *multicore = context->multicore;
-    const struct config *config = multicore->config;
     switch (query) {
-    case HTM_QUERY_SIMULATED:
-        return 1;
-    case HTM_QUERY_CONTEXTS:
-        return multicore->context_count;
     case HTM_QUERY_MAX_ATTEMPTS:
         return config->htm.design & HTM_DESIGN_LOCK ? 0 : config->runtime.max_attempts;
     case HTM_QUERY_DESIGN:
@@ -75,12 +69,28 @@ static uint64_t answer(const struct context *context, uint64_t query, uint64_t u
         return config->logtm.backoff;
     case HTM_QUERY_COUNT_LOCK_ABORTS:
         return config->runtime.count_lock_aborts;
+    default:
+        return objects_setting(config, query - HTM_QUERY_OBJECTS, unknown);
+    }
+}
+
+static uint64_t answer(const struct context *context, uint64_t query, uint64_t unknown)
+{
+    struct multicore *multicore = context->multicore;
+    switch (query) {
+    case HTM_QUERY_SIMULATED:
+        return 1;
+    case HTM_QUERY_CONTEXTS:
+        return multicore->context_count;
     case HTM_QUERY_IN_REGION:
         return multicore->between_region_marks;
+    case HTM_QUERY_IN_SET_UP:
+        return multicore->in_set_up;
     case HTM_QUERY_INSTRUCTIONS:
         return context->cpu.instructions;
     default:
-        return objects_setting(config, query - HTM_QUERY_OBJECTS, unknown);
+        multicore_end_set_up(multicore);
+        return answer_about_design(multicore->config, query, unknown);
     }
 }
 

@@ -91,6 +91,30 @@ void multicore_destroy(struct multicore *multicore)
     free(multicore);
 }
 
+/* Builds again, for other settings, all that a set-up leaves unused. */
+static void refit(struct multicore *multicore)
+{
+    const struct config *config = multicore->config;
+    hierarchy_destroy(&multicore->hierarchy);
+    hierarchy_init(&multicore->hierarchy, config, &multicore->events, &multicore->counters,
+                   &multicore->observers);
+    htm_refit(&multicore->htm);
+    FOR_EACH_CONTEXT (context, multicore)
+        context_connect(context);
+    /* Those that differ apply to transactional code, of which there is none yet. */
+    struct x86_options *options = &multicore->code.decoder.options;
+    *options = translator_options(config, options->logging);
+}
+
+void multicore_end_set_up(struct multicore *multicore)
+{
+    if (!multicore->in_set_up)
+        return;
+    multicore->in_set_up = false;
+    if (multicore->set_up_listener->ended(multicore->set_up_listener))
+        refit(multicore);
+}
+
 uint64_t multicore_instructions(const struct multicore *multicore)
 {
     uint64_t total = 0;
@@ -118,6 +142,7 @@ void multicore_set_timed(struct multicore *multicore, bool timed)
 {
     if (multicore->timed == timed)
         return;
+    multicore_end_set_up(multicore);
     FOR_EACH_CONTEXT (context, multicore)
         if (context->pipeline)
             pipeline_flush(context);

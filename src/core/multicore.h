@@ -18,6 +18,11 @@ struct region_listener {
     void (*marked)(struct region_listener *listener, bool begin);
 };
 
+/* Hears of the end of the set-up (see config/set_up.h). Returns true if it changed the settings. */
+struct set_up_listener {
+    bool (*ended)(struct set_up_listener *listener);
+};
+
 struct multicore {
     const struct config *config;
     struct event_queue events;
@@ -42,6 +47,8 @@ struct multicore {
     struct os_timer *timers; /* earliest first */
     uint64_t kernel_entries;
     struct region_listener *region;
+    struct set_up_listener *set_up_listener;
+    bool in_set_up; /* nothing has been timed, and nothing has depended on the design */
     bool between_region_marks;
 
     struct access_record *log; /* that every context's translated code appends to, or NULL */
@@ -67,6 +74,9 @@ uint64_t multicore_instructions(const struct multicore *multicore);
 
 /* A time that no context has run past, for setting an OS timer from outside the OS. */
 cycle_t multicore_safe_time(const struct multicore *multicore);
+
+/* Comes before anything that looks at a setting which does not shape the set-up. */
+void multicore_end_set_up(struct multicore *multicore);
 
 /* These two are for moments when the OS could run. */
 

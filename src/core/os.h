@@ -71,15 +71,15 @@ struct counters *os_counters(struct multicore *multicore); /* for COUNTER_CONTEX
 struct physical_memory *os_physical_memory(struct multicore *multicore);
 
 /* Makes a trapped or idle context spend `kernel_cycles`, and then run the thread. */
-void os_run_thread(struct multicore *multicore, unsigned context, struct thread_state *thread,
+void os_run_thread(struct multicore *multicore, unsigned number, struct thread_state *thread,
                    cycle_t kernel_cycles);
 
 /* Makes a trapped context spend `kernel_cycles`, and then idle. */
-void os_idle(struct multicore *multicore, unsigned context, cycle_t kernel_cycles);
+void os_idle(struct multicore *multicore, unsigned number, cycle_t kernel_cycles);
 
 /* Makes a context that runs a thread trap soon, aborting its transaction. If it is about to trap
  * for another reason, that trap serves instead. */
-void os_interrupt(struct multicore *multicore, unsigned context);
+void os_interrupt(struct multicore *multicore, unsigned number);
 
 /* Aborts the suspended transaction of a trapped context, if it has one, and updates the thread's
  * registers. The OS must call this before it changes them. A switch of threads does so itself. */
@@ -90,7 +90,7 @@ void os_forget_program(struct multicore *multicore, struct thread_state *thread)
 
 /* Takes the thread off a context at once, as `execve` does to the other threads. No trap follows,
  * its `thread_state` is not touched again, and the context idles. */
-void os_evict(struct multicore *multicore, unsigned context);
+void os_evict(struct multicore *multicore, unsigned number);
 
 /* Ends the simulation when the current handler or timer returns. */
 void os_halt(struct multicore *multicore);

@@ -16,6 +16,7 @@ void context_set_transactional(struct context *context, bool transactional)
 
 bool context_begin(struct context *context, enum style style, enum beginning kind, uint64_t handler)
 {
+    multicore_end_set_up(context->multicore);
     if (!transaction_begin(&context->transaction, kind, context->cpu.clock))
         return false;
     context->style = style;

@@ -1,5 +1,7 @@
 #include "htm/engine.h"
 
+#include <assert.h>
+
 static bool sibling_conflicts(const struct transaction *transaction, line_t line, bool write)
 {
     for (const struct transaction *other = transaction->sibling; other != transaction;
@@ -67,6 +69,7 @@ static void mark_written(struct transaction *transaction, struct l1_line *way, c
 {
     if (transaction->in_place)
         return;
+    assert(way); /* in fast-forward every transaction is in place */
     l1_store_speculatively(transaction->cache, way, time);
     if (transaction->selective)
         l1_end_lease(transaction->cache, way);

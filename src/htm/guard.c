@@ -168,8 +168,8 @@ static enum verdict let_recall(struct transaction *transaction, line_t line)
 
 #define FOR_EACH_SHARER(name, guard)                                                               \
     for (struct transaction *first = CONTAINER_OF(guard, struct transaction, guard),               \
-                            *name = first;                                                         \
-         name; (name) = (name)->sibling == first ? NULL : (name)->sibling)
+                            *(name) = first;                                                       \
+         (name); (name) = (name)->sibling == first ? NULL : (name)->sibling)
 
 static enum verdict stronger(enum verdict a, enum verdict b)
 {

@@ -33,6 +33,20 @@ void htm_init(struct htm *htm, const struct config *config, struct hierarchy *hi
     };
 }
 
+void htm_refit(struct htm *htm)
+{
+    unsigned count = htm->transaction_count;
+    htm->arbiter = choose_arbiter(htm->config->htm.design);
+    htm->transaction_count = 0;
+    for (unsigned context = 0; context < count; context++) {
+        struct transaction *transaction = htm->transactions[context];
+        struct thread_record *thread = transaction->thread;
+        transaction_destroy(transaction);
+        transaction_init(transaction, htm, context, transaction->client);
+        transaction->thread = thread;
+    }
+}
+
 void htm_destroy(struct htm *htm)
 {
     map_destroy(&htm->fallback_locks);

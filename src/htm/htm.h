@@ -27,6 +27,8 @@ struct htm {
 
 void htm_init(struct htm *htm, const struct config *config, struct hierarchy *hierarchy,
               struct physical_memory *physical);
+/* Takes up new settings and new caches. No transaction may have begun yet. */
+void htm_refit(struct htm *htm);
 void htm_destroy(struct htm *htm);
 
 /* Whether the design has any of these parts. */

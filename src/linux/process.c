@@ -7,6 +7,7 @@
 #include "linux/state.h"
 #include "linux/trap.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,6 +68,23 @@ struct process *process_create(struct multicore *multicore, const struct process
 struct process_outcome process_outcome(const struct process *process)
 {
     return (struct process_outcome){process->state, process->code, process->explanation};
+}
+
+bool process_can_be_copied(const struct process *process)
+{
+    const struct files *files = &process->files;
+    for (size_t i = 0; i < files->table_size; i++) {
+        const struct open_file *file = files->table[i].file;
+        if (file && !file->inherited &&
+            (file->kind == FILE_STREAM || file->kind == FILE_SOCKET ||
+             file->access_mode != O_RDONLY))
+            return false;
+    }
+    const struct areas *areas = &process->memory.areas;
+    for (const struct area *area = areas->items; area < areas->items + areas->count; area++)
+        if (area->host && area->shared && !area->read_only_file)
+            return false;
+    return true;
 }
 
 void process_destroy(struct process *process)

@@ -50,4 +50,8 @@ struct process *process_create(struct multicore *multicore, const struct process
 /* The explanation lasts as long as the process. */
 struct process_outcome process_outcome(const struct process *process);
 
+/* Whether copies of the simulator could each go on from here, one after another, given their own
+ * inherited files and the present offsets of the others. */
+bool process_can_be_copied(const struct process *process);
+
 void process_destroy(struct process *process);

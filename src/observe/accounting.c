@@ -6,12 +6,15 @@
 
 #define REMEMBERED_ATTEMPTS 64
 
+#define CONCURRENT_DESIGNS                                                                         \
+    (HTM_DESIGN_CIT | HTM_DESIGN_LAZY_IRR | HTM_DESIGN_POWER | HTM_DESIGN_POWER_PLUS)
+
 struct account {
     enum phase phase;
     cycle_t since; /* the time before this has been counted */
     cycle_t holder_fault_time;
-    cycle_t *
-        last_totals[2]; /* what the time just before `since` was added to; the second may be NULL */
+    /* What the time just before `since` was added to. The second may be NULL. */
+    cycle_t *last_totals[2];
 
     bool attempting, power;
     uint32_t attempt;
@@ -123,7 +126,7 @@ static void commit_attempt(struct accounting *accounting, struct account *accoun
                                     account->attempt_cycles};
     accounting->statistics.transactions.committed++;
     end_attempt(accounting, account, TIME_COMMITTED, NULL);
-    if (!account->power && accounting->may_overlap)
+    if (!account->power && accounting->config->htm.design & CONCURRENT_DESIGNS)
         accounting->statistics.overlapped_cycles +=
             overlap_commit(&accounting->overlap, commit, *accounting->now);
 }
@@ -195,18 +198,17 @@ static void notify(struct observer *observer, const struct report *report)
 
 void accounting_init(struct accounting *accounting, const struct config *config, const cycle_t *now)
 {
-    const unsigned concurrent_designs =
-        HTM_DESIGN_CIT | HTM_DESIGN_LAZY_IRR | HTM_DESIGN_POWER | HTM_DESIGN_POWER_PLUS;
     *accounting = (struct accounting){
-        .observer = {notify, REPORTS(REPORT_PHASE) | REPORTS(REPORT_BEGIN) |
-                                 REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
-                                 REPORTS(REPORT_IRREVOCABLE_BEGIN) | REPORTS(REPORT_EARLY_COMMIT) |
-                                 REPORTS(REPORT_IRREVOCABLE_END) |
-                                 REPORTS(REPORT_LOCK_HOLDER_FAULTED)},
+        .observer = {notify, .wanted = REPORTS(REPORT_PHASE) | REPORTS(REPORT_BEGIN) |
+                                       REPORTS(REPORT_COMMIT) | REPORTS(REPORT_ABORT) |
+                                       REPORTS(REPORT_IRREVOCABLE_BEGIN) |
+                                       REPORTS(REPORT_EARLY_COMMIT) |
+                                       REPORTS(REPORT_IRREVOCABLE_END) |
+                                       REPORTS(REPORT_LOCK_HOLDER_FAULTED)},
         .accounts = xcalloc(config_contexts(config), sizeof *accounting->accounts),
         .context_count = config_contexts(config),
         .now = now,
-        .may_overlap = config->htm.design & concurrent_designs,
+        .config = config,
     };
     for (unsigned i = 0; i < accounting->context_count; i++)
         accounting->accounts[i].phase = PHASE_IDLE;

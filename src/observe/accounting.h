@@ -23,7 +23,7 @@ struct accounting {
     struct account *accounts;
     unsigned context_count;
     const cycle_t *now; /* the global clock */
-    bool may_overlap;
+    const struct config *config;
     struct overlap overlap;
     /* The time during which a holder of a fallback lock has been in a page fault. */
     struct {

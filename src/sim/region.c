@@ -47,15 +47,22 @@ static void marked(struct region_listener *listener, bool begin)
         return;
     if (!region->follows_marks)
         start_following_marks(region);
-    set_measuring(region, begin);
+    const struct config *config = region->multicore->config;
+    region->intervals += begin && !region->in_interval;
+    region->in_interval = begin;
+    uint64_t skipped = config->region.skip_intervals, limit = config->region.max_intervals;
+    set_measuring(region, begin && region->intervals > skipped &&
+                              (limit == 0 || region->intervals - skipped <= limit));
 }
 
-void region_program_loaded(void *listener, bool marks_region)
+void region_program_loaded(struct region *region, bool marks_region)
 {
-    struct region *region = listener;
+    struct multicore *multicore = region->multicore;
     if (marks_region && !ignores_marks(region)) {
-        region->multicore->between_region_marks = false;
+        multicore->between_region_marks = region->in_interval = false;
         start_following_marks(region);
+        if (!multicore->timed && multicore_instructions(multicore) == 0)
+            multicore->in_set_up = true;
     }
 }
 

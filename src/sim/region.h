@@ -12,13 +12,15 @@ struct region {
     struct multicore *multicore;
     struct accounting accounting;
     bool follows_marks;
+    uint64_t intervals; /* that have begun */
+    bool in_interval;
 };
 
 void region_init(struct region *region, struct multicore *multicore);
 void region_destroy(struct region *region);
 
-/* For process_options.program_loaded. */
-void region_program_loaded(void *region, bool marks_region);
+/* Comes before the first program runs, and after each `execve`. */
+void region_program_loaded(struct region *region, bool marks_region);
 
 /* Closes the accounts, once the machine has halted. */
 struct statistics region_finish(struct region *region);

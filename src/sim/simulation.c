@@ -14,6 +14,7 @@ struct simulation {
     const struct run_request *request;
     struct multicore *multicore;
     struct process *process;
+    struct set_up_listener set_up_listener;
     struct region region;
     struct check check;
     struct observation observation;
@@ -122,6 +123,20 @@ static void program_loaded(void *listener, bool marks_region)
     region_program_loaded(&simulation->region, marks_region);
 }
 
+static bool share_set_up(struct set_up_listener *listener)
+{
+    struct simulation *simulation = CONTAINER_OF(listener, struct simulation, set_up_listener);
+    const struct run_request *request = simulation->request;
+    if (!request->sharer || !process_can_be_copied(simulation->process))
+        return false;
+    const struct config *config = request->sharer->ended(request->sharer);
+    if (config) {
+        *request->config = *config;
+        simulation->started = host_seconds();
+    }
+    return config != NULL;
+}
+
 static enum x86_logging logging_for(const struct run_request *request)
 {
     if (request->config->simulator.check)
@@ -134,9 +149,12 @@ bool simulation_run(const struct run_request *request, struct run_result *result
 {
     if (!cpuid_check_host(cpuid_host_features(), error))
         return false;
-    struct simulation simulation = {
-        .request = request, .end.fire = halt, .started = host_seconds()};
+    struct simulation simulation = {.request = request,
+                                    .set_up_listener = {share_set_up},
+                                    .end.fire = halt,
+                                    .started = host_seconds()};
     simulation.multicore = multicore_create(request->config, logging_for(request));
+    simulation.multicore->set_up_listener = &simulation.set_up_listener;
     observation_init(&simulation.observation, request, simulation.multicore);
     check_init(&simulation.check, request->config, &simulation.multicore->observers,
                &simulation.signals);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/file_watcher.h"
-#include "config/config.h"
+#include "config/set_up.h"
 #include "linux/loader/preload.h"
 #include "observe/statistics.h"
 #include "observe/trace/tracer.h"
@@ -17,8 +17,8 @@ struct progress {
 };
 
 struct run_request {
-    const struct config *config;
-    const char *path; /* the program's file; PATH is not searched */
+    struct config *config; /* only `sharer` changes it */
+    const char *path;      /* the program's file; PATH is not searched */
     char *const *argv;
     char *const *envp;
     struct preload preload;
@@ -27,6 +27,7 @@ struct run_request {
     /* Called before the guest uses what may be the terminal, unless it is NULL. */
     void (*hide_progress)(void);
     struct file_watcher *file_watcher; /* or NULL */
+    struct set_up_sharer *sharer;      /* or NULL */
     bool profile;
     const struct trace_options *trace; /* or NULL */
 };

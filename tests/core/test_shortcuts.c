@@ -24,11 +24,11 @@ TEST(shortcuts_change_nothing)
         "",
         "--cores 3 --set os.timer_period=50000",
         "--seed 2 --set l1d.size=256 --set l1d.ways=1 --set l1i.size=512 --set l1i.ways=2",
-        "--cores 8 --set l2.size=8KiB --set l2.ways=2 --set l2.tag_latency=2 --set "
-        "memory.jitter=90",
+        "--cores 8 --set l2.size=8K --set l2.ways=2 --set l2.tag_latency=2 --set memory.jitter=90",
         "--set network.topology=ring --set l1d.latency=3 --set core.pause_cycles=40 --design coo",
         "--machine mesh36 --design cit+pftouch+please --set inject.abort_percent=10",
         "--cores 3 --set machine.contexts_per_core=2 --design logtm",
+        "--machine ooo16 --cores 4 --design cit",
     };
     for (size_t i = 0; i < COUNT_OF(machines); i++) {
         char *plain = result_of(machines[i], false, false);

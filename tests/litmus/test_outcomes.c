@@ -13,7 +13,9 @@ static const char *const machines[] = {
     "--machine inorder16 --design base",
     "--machine inorder16 --design lock",
     "--machine mesh36 --design cit+please",
-    "--cores 4 --set network.topology=ring --set memory.jitter=100 " TINY_CACHES,
+    "--machine ooo16 --design base",
+    ("--machine ooo16 --design cit --cores 4 " TINY_CACHES),
+    ("--cores 4 --set network.topology=ring --set memory.jitter=100 " TINY_CACHES),
 };
 
 TEST(forbidden_outcomes_never_appear_and_expected_ones_do)

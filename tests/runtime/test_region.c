@@ -44,6 +44,17 @@ TEST(marks_do_nothing_natively)
     command_free(&run);
 }
 
+TEST(intervals_can_be_left_out)
+{
+    const char *steps = "begin work end begin begin work work end begin work work work work end";
+    const char *options[] = {"--set region.skip_intervals=1", "--set region.max_intervals=2",
+                             "--set region.skip_intervals=1 --set region.max_intervals=1",
+                             "--set region.skip_intervals=3"};
+    const int times[] = {6, 3, 2, 0};
+    for (size_t i = 0; i < sizeof times / sizeof *times; i++)
+        assert_int_equal(measure(options[i], steps, "instructions") / WORK, times[i]);
+}
+
 TEST(intervals_add_up_and_the_rest_is_not_counted)
 {
     const char *twice = "work begin work end work work begin work end work";
@@ -111,6 +122,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(marks_do_nothing_natively),
+        cmocka_unit_test(intervals_can_be_left_out),
         cmocka_unit_test(intervals_add_up_and_the_rest_is_not_counted),
         cmocka_unit_test(marks_take_effect_at_once),
         cmocka_unit_test(repeated_marks_are_ignored),

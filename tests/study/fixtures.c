@@ -51,7 +51,8 @@ void assert_sweep_does(const char *options, unsigned count)
 void assert_same_results(const char *folder, const char *other, unsigned count)
 {
     expect(0, "test $(ls %s/runs/*.json | wc -l) = %u", folder, count);
-    expect(0, "diff -r -I '^ *\"seconds\":' %s/runs %s/runs", folder, other);
+    expect(0, "diff -r -I '^ *\"seconds\":' -I '^ *\"shared_set_up\":' %s/runs %s/runs", folder,
+           other);
     expect(0, "cmp %s/study.json %s/study.json", folder, other);
 }
 

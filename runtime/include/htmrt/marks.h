@@ -53,6 +53,7 @@ enum htm_query {
     HTM_QUERY_BACKOFF = 7,           /* runtime.backoff_cycles */
     HTM_QUERY_LOGTM_BACKOFF = 8,     /* logtm.backoff */
     HTM_QUERY_COUNT_LOCK_ABORTS = 9, /* runtime.count_lock_aborts */
+    HTM_QUERY_IN_SET_UP = 10,        /* 1 until the region, a transaction or a query of a setting */
     HTM_QUERY_INSTRUCTIONS = 0x20,   /* that this hardware context has executed */
     HTM_QUERY_OBJECTS = 0x100 /* plus an enum htm_objects_setting: the setting objects.NAME */
 };

@@ -2,6 +2,8 @@
  * wide, up to a taken branch. After a misprediction nothing follows until the branch is done. */
 #include "core/ooo/state.h"
 
+#include <assert.h>
+
 void window_clear(struct pipeline *pipeline)
 {
     struct window *window = &pipeline->window;
@@ -129,6 +131,7 @@ bool window_dispatch(struct context *context)
         enum fetch outcome = window->block ? FETCH_HITS : enter_block(context);
         if (outcome != FETCH_HITS)
             return outcome == FETCH_WAITS;
+        assert(window->block);
         const struct x86_operation *operation = &window->block->operations[window->index];
         if (operation->records && !has_room(pipeline, operation))
             break;

@@ -178,7 +178,8 @@ void front_end_rewind(struct context *context)
     struct borrowed other = {batch->first, CYCLE_NEVER, pipeline->mode, log, log + 1};
     cpu->registers = batch->registers;
     exchange(cpu, &other);
-    for (struct x86_stop stop = {X86_STOP_HORIZON}; cpu->instructions < pipeline->retired;) {
+    for (struct x86_stop stop = {.kind = X86_STOP_HORIZON};
+         cpu->instructions < pipeline->retired;) {
         if (stop.kind == X86_STOP_ACCESS)
             x86_continue(cpu, replay_access(context, &stop, &position));
         else if (stop.kind != X86_STOP_HORIZON)

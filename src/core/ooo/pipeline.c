@@ -302,8 +302,6 @@ void pipeline_create(struct context *context)
     const struct config *config = context->multicore->config;
     uint64_t sharers = config->machine.contexts_per_core;
     struct pipeline *pipeline = context->pipeline = xmap(sizeof *pipeline, PROT_READ | PROT_WRITE);
-    context->data_cache->acts_on_put_acks = true;
-
     struct window *window = &pipeline->window;
     window->width = (unsigned)config->core.width;
     window->hit_cycles = (unsigned)config->l1d.latency;

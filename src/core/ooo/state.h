@@ -155,7 +155,7 @@ struct pipeline {
 
 static inline uint64_t low_bytes(uint64_t value, unsigned size)
 {
-    return value & UINT64_MAX >> (64 - 8 * size);
+    return size < sizeof value ? value & ((UINT64_C(1) << 8 * size) - 1) : value;
 }
 
 /* The piece that starts `offset` bytes into a record, with its part of `value`. */

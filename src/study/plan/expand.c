@@ -93,20 +93,19 @@ static const struct launch *find_launch(struct expansion *expansion, struct erro
 
 static void name_job(struct jobs *jobs, struct job *job)
 {
-    struct config shared = job->config;
-    shared.htm.design = 0;
-    shared.simulator.seed = 0;
     job->set_up = digest_number(jobs->simulator, job->launch->digest);
-    for (size_t i = 0; i < setting_count; i++)
-        job->set_up = digest_number(job->set_up, setting_value(&setting_table[i], &shared));
+    uint64_t rest = 0;
+    for (size_t i = 0; i < setting_count; i++) {
+        uint64_t *digest = setting_shapes_set_up(&setting_table[i]) ? &job->set_up : &rest;
+        *digest = digest_number(*digest, setting_value(&setting_table[i], &job->config));
+    }
 
     const struct config *config = &job->config;
     struct short_text program = escape_file_name(basename(job->launch->file));
-    job->name = pool_text(
-        &jobs->pool, "%s-%.60s-c%" PRIu64 "-s%" PRIu64 "-%016" PRIx64,
-        *program.text ? program.text : "program", design_format(config->htm.design).text,
-        config->machine.cores, config->simulator.seed,
-        digest_number(digest_number(job->set_up, config->htm.design), config->simulator.seed));
+    job->name =
+        pool_text(&jobs->pool, "%s-%.60s-c%" PRIu64 "-s%" PRIu64 "-%016" PRIx64,
+                  *program.text ? program.text : "program", design_format(config->htm.design).text,
+                  config->machine.cores, config->simulator.seed, digest_number(job->set_up, rest));
 }
 
 static bool expand_point(struct expansion *expansion, size_t index, struct error *error)

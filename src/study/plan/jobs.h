@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/file_watcher.h"
+#include "config/set_up.h"
 #include "study/plan/plan.h"
 
 /* How a guest is started. Jobs that start it alike share one. */
@@ -21,8 +22,7 @@ struct job {
     const char *labels; /* a JSON object: where the plan puts the run */
     const struct launch *launch;
     struct config config;
-    /* Equal for jobs that differ only in design and seed, and so could share a program's set-up. */
-    uint64_t set_up;
+    uint64_t set_up; /* equal for jobs that can share their program's set-up */
 };
 
 struct jobs {
@@ -43,7 +43,7 @@ struct launcher {
     /* Simulates the job in this process, which is in its directory and is used for nothing else.
      * Returns false if there was an error besides the guest's own. */
     bool (*run)(const struct job *job, const char *statistics_path, struct file_watcher *watcher,
-                struct error *error);
+                struct set_up_sharer *sharer, struct error *error);
 };
 
 /* Destroy `jobs` even after a failure. */

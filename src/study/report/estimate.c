@@ -8,7 +8,8 @@ double student_t_95(double degrees_of_freedom)
 {
     static const double few[] = {12.7062, 4.3027, 3.1824, 2.7764, 2.5706, 2.4469, 2.3646, 2.3060};
     double n = fmax(floor(degrees_of_freedom + 1e-9), 1);
-    if (n <= COUNT_OF(few))
+    const size_t few_count = COUNT_OF(few);
+    if (n <= (double)few_count)
         return few[(size_t)n - 1];
     /* The Cornish-Fisher expansion, which from here on is right to three decimals. */
     double z = NORMAL_95;

@@ -48,20 +48,39 @@ static bool isolate(const struct attempt *attempt, const char *directory, struct
     return chdir(directory) == 0 || file_error("enter the folder", directory, error);
 }
 
+struct simulator {
+    struct set_up_sharer sharer;
+    const struct spare *spare;
+    const struct run_files *files;
+    struct input_recorder recorder;
+};
+
+static const struct config *share_set_up(struct set_up_sharer *sharer)
+{
+    const struct simulator *simulator = CONTAINER_OF(sharer, struct simulator, sharer);
+    /* One run could change or remove such a file before the next had read it. */
+    if (simulator->recorder.written.count > 0)
+        return NULL;
+    const struct job *job = spare_leave(simulator->spare, simulator->files);
+    return job ? &job->config : NULL;
+}
+
 __attribute__((noreturn)) static void simulate(const struct attempt *attempt, const struct job *job,
                                                const struct launcher *launcher,
-                                               const char *statistics_path, int inputs)
+                                               const char *statistics_path,
+                                               const struct run_files *files)
 {
     struct error error;
-    struct input_recorder recorder;
-    input_recorder_init(&recorder);
+    struct simulator simulator = {{share_set_up}, attempt->spare, .files = files};
+    input_recorder_init(&simulator.recorder);
     bool ok = isolate(attempt, job->launch->directory, &error) &&
-              launcher->run(job, statistics_path, &recorder.watcher, &error);
+              launcher->run(job, statistics_path, &simulator.recorder.watcher,
+                            attempt->spare->wanted ? &simulator.sharer : NULL, &error);
     if (ok)
-        json_dumpfd(recorder.inputs, inputs, JSON_COMPACT);
+        json_dumpfd(simulator.recorder.inputs, files->descriptors[RUN_INPUTS], JSON_COMPACT);
     else
         fprintf(stderr, "htmsim: %s\n", error.message);
-    input_recorder_destroy(&recorder);
+    input_recorder_destroy(&simulator.recorder);
     _exit(ok ? 0 : error.status);
 }
 
@@ -103,15 +122,24 @@ bool attempt_run(struct attempt *attempt, const struct job *job, const struct la
 
     struct memory_file statistics = memory_file_create();
     struct memory_file inputs = memory_file_create();
-    pid_t child = fork_dependent(error);
+    struct run_files files = {
+        {attempt->output, attempt->errors, statistics.descriptor, inputs.descriptor}};
+    pid_t child = spare_start(attempt->spare, job, &files);
+    attempt->shared_set_up = child > 0;
+    if (!attempt->shared_set_up) {
+        if (attempt->leaves_spare)
+            spare_expect(attempt->spare, job);
+        child = fork_dependent(error);
+    }
     if (child == 0)
-        simulate(attempt, job, launcher, statistics.path, inputs.descriptor);
+        simulate(attempt, job, launcher, statistics.path, &files);
     if (child > 0) {
         struct error ignored;
         supervise(attempt, child, &child_ended);
         attempt->statistics = file_read_json(statistics.path, &ignored);
         attempt->inputs = file_read_json(inputs.path, &ignored);
     }
+    spare_collect(attempt->spare);
     close(statistics.descriptor);
     close(inputs.descriptor);
     return child > 0;

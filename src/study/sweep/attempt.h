@@ -1,7 +1,7 @@
 /* One simulation, in a process of its own, so that nothing it does can harm the sweep. */
 #pragma once
 
-#include "study/plan/jobs.h"
+#include "study/sweep/spare.h"
 
 #include <jansson.h>
 
@@ -10,9 +10,12 @@ struct attempt {
     int output; /* descriptors for the guest's standard output and error */
     int errors;
     uint64_t time_limit; /* in seconds; 0 for none */
+    struct spare *spare; /* to start from if it fits the job; otherwise it is dismissed */
+    bool leaves_spare;   /* since another job with this set-up may follow */
     /* Found. The caller releases the two objects. */
     int wait_status;
     bool timed_out;
+    bool shared_set_up;
     json_t *statistics; /* NULL if the simulator gave none */
     json_t *inputs;     /* NULL unless the simulator ended in order */
 };

@@ -23,7 +23,7 @@ static const char *find_option(const struct words *options, const char *name, co
     for (size_t i = 0; i < options->count; i++) {
         const char *word = options->items[i];
         if (strcmp(word, name) == 0 || (letter && strcmp(word, letter) == 0))
-            value = options->items[i + 1] ? options->items[i + 1] : "";
+            value = i + 1 < options->count ? options->items[i + 1] : "";
         else if (strncmp(word, name, length) == 0 && word[length] == '=')
             value = word + length + 1;
         else if (letter && strncmp(word, letter, strlen(letter)) == 0)

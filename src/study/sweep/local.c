@@ -13,11 +13,23 @@
 
 #define TICK_SECONDS 1
 
-/* It is in memory that is shared with the worker, which leaves its error here. */
+/* Slots, queues and the record are in memory that is shared with the workers. */
+
+/* Jobs with one set-up. A worker serves one queue until it is empty, and several may share it. */
+struct queue {
+    struct batch batch;
+    _Atomic size_t taken;
+};
+
 struct slot {
     pid_t worker; /* 0 if there is none */
-    struct batch batch;
+    struct queue *queue;
     struct error error;
+};
+
+struct record {
+    _Atomic size_t count;
+    const struct job *_Atomic finished[];
 };
 
 struct crew {
@@ -25,26 +37,63 @@ struct crew {
     const struct launcher *launcher;
     struct sweep_progress *progress;
     struct stop_signals signals;
-    struct batch pending;
+    struct batch pending; /* not yet in a queue */
+    struct queue *next_queue;
+    struct record *record;
+    size_t counted; /* of the record */
     struct slot *slots;
     size_t slot_count;
     size_t busy;
 };
 
-/* Each job does its own set-up, so nothing is gained by giving a worker more than one. */
-static struct batch take_batch(struct batch *pending)
+static size_t jobs_left(const struct queue *queue)
 {
-    pending->count--;
-    return (struct batch){pending->jobs++, 1};
+    return queue ? queue->batch.count - min_u64(queue->taken, queue->batch.count) : 0;
+}
+
+/* A set-up that nobody has begun or, at the end, the one with the most left to do. */
+static struct queue *choose_queue(struct crew *crew, const struct slot *slot)
+{
+    struct queue *queue = slot->queue;
+    if (jobs_left(queue) > 0) /* its worker was killed */
+        return queue;
+    struct batch *pending = &crew->pending;
+    if (pending->count > 0) {
+        queue = crew->next_queue++;
+        queue->batch.jobs = pending->jobs;
+        for (; pending->count > 0 && pending->jobs[0]->set_up == queue->batch.jobs[0]->set_up;
+             pending->jobs++, pending->count--)
+            queue->batch.count++;
+        return queue;
+    }
+    for (size_t i = 0; i < crew->slot_count; i++)
+        if (jobs_left(crew->slots[i].queue) > jobs_left(queue))
+            queue = crew->slots[i].queue;
+    return jobs_left(queue) > 0 ? queue : NULL;
+}
+
+static bool serve_queue(const struct crew *crew, struct slot *slot)
+{
+    struct worker worker = {crew->folder, .launcher = crew->launcher};
+    struct batch batch = slot->queue->batch;
+    bool ok = true;
+    for (size_t index; ok && (index = slot->queue->taken++) < batch.count;) {
+        ok = worker_do(&worker, batch, index, &slot->error);
+        crew->record->finished[crew->record->count++] = batch.jobs[index];
+    }
+    worker_finish(&worker);
+    return ok;
 }
 
 static bool start_worker(struct crew *crew, struct slot *slot, struct error *error)
 {
-    slot->batch = take_batch(&crew->pending);
+    slot->queue = choose_queue(crew, slot);
+    if (!slot->queue)
+        return true;
     pid_t worker = fork_dependent(error);
     if (worker == 0) {
         stop_signals_release(&crew->signals);
-        _exit(!worker_run(crew->folder, slot->batch, crew->launcher, &slot->error));
+        _exit(!serve_queue(crew, slot));
     }
     if (worker < 0)
         return false;
@@ -61,22 +110,27 @@ static bool collect_worker(struct crew *crew, struct slot *slot, struct error *e
         return true;
     slot->worker = 0;
     crew->busy--;
-    for (size_t i = 0; i < slot->batch.count; i++)
-        sweep_progress_count(crew->progress, crew->folder, slot->batch.jobs[i]);
     if (WIFSIGNALED(status) || !slot->error.message[0])
         return true;
     *error = slot->error;
     return false;
 }
 
+static void count_finished(struct crew *crew)
+{
+    const struct record *record = crew->record;
+    for (; crew->counted < record->count && record->finished[crew->counted]; crew->counted++)
+        sweep_progress_count(crew->progress, crew->folder, record->finished[crew->counted]);
+}
+
 static bool tend(struct crew *crew, struct error *error)
 {
-    for (struct slot *slot = crew->slots; slot < crew->slots + crew->slot_count; slot++) {
-        if ((slot->worker && !collect_worker(crew, slot, error)) ||
-            (!slot->worker && crew->pending.count > 0 && !start_worker(crew, slot, error)))
-            return false;
-    }
-    return true;
+    bool ok = true;
+    for (struct slot *slot = crew->slots; ok && slot < crew->slots + crew->slot_count; slot++)
+        ok = (!slot->worker || collect_worker(crew, slot, error)) &&
+             (slot->worker || start_worker(crew, slot, error));
+    count_finished(crew);
+    return ok;
 }
 
 static bool work(struct crew *crew, struct error *error)
@@ -116,13 +170,17 @@ bool local_run(struct folder *folder, struct batch pending, const struct launche
 {
     struct crew crew = {folder, launcher, progress, .pending = pending,
                         .slot_count = workers ? workers : usable_cpus()};
-    size_t bytes = crew.slot_count * sizeof(struct slot);
+    size_t bytes = crew.slot_count * sizeof(struct slot) + pending.count * sizeof(struct queue) +
+                   sizeof(struct record) + pending.count * sizeof(void *);
     crew.slots = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (crew.slots == MAP_FAILED)
         fatal("the host is out of memory");
+    crew.next_queue = (struct queue *)(crew.slots + crew.slot_count);
+    crew.record = (struct record *)(crew.next_queue + pending.count);
     stop_signals_hold(&crew.signals);
     bool ok = work(&crew, error);
     dismiss(&crew);
+    count_finished(&crew);
     stop_signals_release(&crew.signals);
     munmap(crew.slots, bytes);
     return ok;

@@ -107,6 +107,8 @@ static bool keep_result(const struct folder *folder, const char *work, const str
     char *failure = describe_failure(attempt);
     json_t *result =
         attempt->statistics ? json_incref(attempt->statistics) : describe_job(attempt, job);
+    json_object_set_new(json_object_get(result, "host"), "shared_set_up",
+                        json_boolean(attempt->shared_set_up));
     json_object_set_new(
         result, "study",
         json_pack("{si so so so? so? sO?}", "format", FOLDER_FORMAT, "labels",
@@ -129,16 +131,18 @@ static bool keep_result(const struct folder *folder, const char *work, const str
     return ok;
 }
 
-static bool run_job(const struct folder *folder, const struct job *job,
-                    const struct launcher *launcher, struct error *error)
+static bool run_job(struct worker *worker, const struct job *job, bool leaves_spare,
+                    struct error *error)
 {
+    const struct folder *folder = worker->folder;
     char *work = folder_path(folder, WORK_FOLDER);
     struct capture output = {.descriptor = -1};
     struct capture errors = {.descriptor = -1};
     bool ok = capture_open(&output, work, error) && capture_open(&errors, work, error);
     struct attempt attempt = {output.descriptor, errors.descriptor,
-                              .time_limit = folder->time_limit};
-    ok = ok && attempt_run(&attempt, job, launcher, error) &&
+                              .time_limit = folder->time_limit, .spare = &worker->spare,
+                              .leaves_spare = leaves_spare};
+    ok = ok && attempt_run(&attempt, job, worker->launcher, error) &&
          capture_keep(&output, folder, job, OUTPUT_SUFFIX, error) &&
          capture_keep(&errors, folder, job, ERRORS_SUFFIX, error) &&
          keep_result(folder, work, job, &attempt, error);
@@ -150,15 +154,28 @@ static bool run_job(const struct folder *folder, const struct job *job,
     return ok;
 }
 
+bool worker_do(struct worker *worker, struct batch batch, size_t index, struct error *error)
+{
+    const struct job *job = batch.jobs[index];
+    bool leaves_spare = index + 1 < batch.count && batch.jobs[index + 1]->set_up == job->set_up;
+    /* A task may have been requeued, or its node may have other libraries than the login node. */
+    bool done = false;
+    return folder_claim(worker->folder, job, &done, error) &&
+           (done || run_job(worker, job, leaves_spare, error));
+}
+
+void worker_finish(struct worker *worker)
+{
+    spare_dismiss(&worker->spare);
+}
+
 bool worker_run(struct folder *folder, struct batch batch, const struct launcher *launcher,
                 struct error *error)
 {
-    /* A task may have been requeued, or its node may have other libraries than the login node. */
-    for (size_t i = 0; i < batch.count; i++) {
-        bool done = false;
-        if (!folder_claim(folder, batch.jobs[i], &done, error) ||
-            (!done && !run_job(folder, batch.jobs[i], launcher, error)))
-            return false;
-    }
-    return true;
+    struct worker worker = {folder, .launcher = launcher};
+    bool ok = true;
+    for (size_t i = 0; ok && i < batch.count; i++)
+        ok = worker_do(&worker, batch, i, error);
+    worker_finish(&worker);
+    return ok;
 }

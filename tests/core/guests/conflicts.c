@@ -121,7 +121,9 @@ static void the_kernels_store_conflicts(void)
 
 static void note_signal(int number)
 {
-    seen.value = (uint64_t)number + _xtest();
+    bool speculating;
+    __asm__ volatile("xtest" : "=@ccnz"(speculating));
+    seen.value = (uint64_t)number + speculating;
 }
 
 static void signaller(void)

@@ -8,7 +8,7 @@
 static struct line data;
 
 #define STATUS_OF_ASSEMBLY(text)                                                                   \
-    STATUS_OF(__asm__ volatile(text                                                                \
+    STATUS_OF(__asm__ volatile("" text ""                                                          \
                                :                                                                   \
                                : "D"(area)                                                         \
                                : "rax", "rbx", "rcx", "rdx", "r11", "xmm0", "memory"))

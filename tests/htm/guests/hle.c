@@ -7,10 +7,12 @@ static struct line *set;
 
 static void acquire(struct line *which)
 {
-    for (uint64_t held = 1; held;) {
+    for (uint64_t held = 1;;) {
         while (which->value)
             _mm_pause();
         __asm__ volatile("xacquire xchg %0, %1" : "+r"(held), "+m"(which->value) : : "memory");
+        if (!held)
+            return;
     }
 }
 

@@ -226,9 +226,9 @@ static void go_astray(uint64_t way, volatile uint64_t zero)
     if (way == 0)
         *(volatile char *)(zero + 4096) = 1;
     else if (way == 1)
-        seen.value = ROUND / zero;
+        seen.value = ROUND / zero; /* NOLINT(clang-analyzer-core.DivideZero) */
     else if (way == 2)
-        ((void (*)(void))zero)();
+        ((void (*)(void))zero)(); /* NOLINT(clang-analyzer-core.CallAndMessage) */
     else if (way == 3)
         make_system_call();
     while (!zero) {

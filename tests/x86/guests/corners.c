@@ -133,11 +133,13 @@ static void wild_pointers_fault(void)
 {
     static const uint64_t addresses[] = {
         0, PAGE, 0x40000000, 0x7ffffffffffc, 0x800000000000, 0xffff800000000000, UINT64_MAX};
+    /* NOLINTBEGIN(clang-analyzer-core.*) */
     for (volatile size_t i = 0; i < sizeof addresses / sizeof *addresses; i++) {
         expect_equal(SIGNAL_OF((void)*(volatile uint64_t *)addresses[i]), SIGSEGV);
         expect_equal(SIGNAL_OF(*(volatile uint64_t *)addresses[i] = 1), SIGSEGV);
         expect_equal(SIGNAL_OF(((function *)addresses[i])()), SIGSEGV);
     }
+    /* NOLINTEND(clang-analyzer-core.*) */
 }
 
 static void exceptions(void)
