@@ -7,6 +7,13 @@
 #include "spin.h"
 #include "undo_log.h"
 
+#define CONCURRENT_DESIGNS (HTM_DESIGN_CIT | HTM_DESIGN_LAZY_IRR)
+/* Those that add to a first attempt that commits. */
+#define ELABORATE_DESIGNS                                                                          \
+    (HTM_DESIGN_COO | HTM_DESIGN_PREFAULT | HTM_DESIGN_HOURGLASS | HTM_DESIGN_SOK)
+
+_Thread_local bool htmrt_simple;
+
 /* Only the elaborate path keeps this. */
 static _Thread_local struct {
     unsigned depth;
@@ -64,16 +71,11 @@ static uint64_t attempt(struct fallback_lock *lock)
 
 static enum section_mode fall_back(struct fallback_lock *lock)
 {
-    const unsigned concurrent_designs = HTM_DESIGN_CIT | HTM_DESIGN_LAZY_IRR;
     give_up_priority(lock);
-    if (!htmrt_design_has(concurrent_designs)) {
+    if (!htmrt_design_has(CONCURRENT_DESIGNS)) {
+        thread.depth = 0;
         htmrt_lock_acquire(lock);
-        /* The design changes where the measured region begins, which may have been meanwhile. */
-        if (!htmrt_design_has(concurrent_designs)) {
-            thread.depth = 0;
-            return SECTION_LOCKED;
-        }
-        htmrt_lock_release(lock);
+        return SECTION_LOCKED;
     }
 
     thread.depth = 1;
@@ -120,7 +122,7 @@ static bool counts_towards_limit(const struct fallback_lock *lock, uint64_t stat
 /* For a section that has used its attempts. Returns whether it may make more. */
 static bool escalate(struct fallback_lock *lock, struct history *history)
 {
-    if (thread.has_priority || thread.depth == 0)
+    if (thread.has_priority)
         return false;
     if (htmrt_design_has(POWER_DESIGNS)) {
         thread.has_priority = htmrt_word_try(&lock->priority);
@@ -181,6 +183,10 @@ bool htmrt_prepare_retry(struct fallback_lock *lock, uint64_t status, struct his
 enum section_mode htmrt_handle_abort(struct fallback_lock *lock, uint64_t status)
 {
     struct history history = {0};
+    if (htmrt_design_has(CONCURRENT_DESIGNS | POWER_DESIGNS)) {
+        htmrt_simple = false; /* there may be something to release at the end */
+        thread.depth = 1;
+    }
     do {
         if (!htmrt_prepare_retry(lock, status, &history))
             return fall_back(lock);
@@ -201,25 +207,27 @@ enum section_mode htmrt_enter_elaborately(struct fallback_lock *lock)
         htmrt_elider.begin();
         return SECTION_TRANSACTION;
     }
-    if (!htmrt_parameters.known && htmrt_parameters.simulated)
-        htmrt_refresh_parameters();
-    if (htmrt_parameters.simple)
-        return htmrt_enter(lock);
     if (thread.depth > 0) {
         thread.depth++;
         htmrt_subscribe(lock, htm_xbegin());
         return SECTION_TRANSACTION;
     }
+    if (!htmrt_parameters.known && htmrt_parameters.simulated)
+        htmrt_refresh_parameters();
     if (htmrt_parameters.max_attempts == 0)
         return fall_back(lock);
     htmrt_open_attempts();
+    if (!htmrt_design_has(ELABORATE_DESIGNS)) {
+        thread.depth = 0;
+        htmrt_simple = true;
+    }
     uint64_t status = attempt(lock);
     return status == HTM_STARTED ? SECTION_TRANSACTION : htmrt_handle_abort(lock, status);
 }
 
 static void end_transaction(struct fallback_lock *lock)
 {
-    if (!htmrt_design_has(HTM_DESIGN_CIT | HTM_DESIGN_LAZY_IRR | HTM_DESIGN_COO)) {
+    if (!htmrt_design_has(CONCURRENT_DESIGNS | HTM_DESIGN_COO)) {
         _xend();
         return;
     }
@@ -237,7 +245,9 @@ bool htmrt_leave_elaborately(struct fallback_lock *lock)
     if (thread.depth == 0)
         return htmrt_leave_simply();
     end_transaction(lock);
-    if (--thread.depth == 0)
+    if (--thread.depth == 0) {
         htmrt_close_attempts(lock);
+        htmrt_simple = !htmrt_design_has(ELABORATE_DESIGNS);
+    }
     return true;
 }

@@ -1,9 +1,9 @@
 /* The abort handler: how a section gets from its first attempt to one that cannot fail.
  *
  * Under the base design it is Listing 1 of the PfTouch paper, cut in two. The inline half is all
- * that a section runs when its first attempt commits. A design that does more, before an attempt or
- * after the commit, takes the elaborate path instead. The handler works on any lock, and leaves
- * nesting under the lock to its caller. */
+ * that a section runs when its first attempt commits, and is the same for every design that lets it
+ * be. One that does more, before an attempt or after the commit, takes the elaborate path instead.
+ * The handler works on any lock, and leaves nesting under the lock to its caller. */
 #pragma once
 
 #include "fallback_lock.h"
@@ -20,6 +20,9 @@ enum section_mode {
     SECTION_TRANSACTION, /* to be ended by htmrt_leave */
     SECTION_LOCKED,      /* to be ended by htmrt_lock_release */
 };
+
+/* Whether this thread may take the inline half, to enter a section or to leave one. */
+__attribute__((visibility("hidden"))) extern _Thread_local bool htmrt_simple;
 
 /* A section's attempts so far. */
 struct history {
@@ -58,7 +61,7 @@ bool htmrt_leave_elaborately(struct fallback_lock *lock);
 /* Returns inside a section that is atomic with respect to all others on `lock`. */
 static inline enum section_mode htmrt_enter(struct fallback_lock *lock)
 {
-    if (!htmrt_parameters.simple)
+    if (!htmrt_simple)
         return htmrt_enter_elaborately(lock);
     uint64_t status = htmrt_subscribe(lock, htm_xbegin());
     if (__builtin_expect(status == HTM_STARTED, true))
@@ -82,5 +85,5 @@ static inline bool htmrt_leave_simply(void)
 /* Returns false if the thread is in no section. */
 static inline bool htmrt_leave(struct fallback_lock *lock)
 {
-    return htmrt_parameters.simple ? htmrt_leave_simply() : htmrt_leave_elaborately(lock);
+    return htmrt_simple ? htmrt_leave_simply() : htmrt_leave_elaborately(lock);
 }

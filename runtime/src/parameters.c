@@ -12,8 +12,6 @@ enum {
     NATIVE_MAX_ATTEMPTS = 6,
     CPUID_EXTENDED_FEATURES = 7,
     CPUID_EDX_RTM_ALWAYS_ABORT = 1 << 11,
-    SIMPLE_DESIGNS = HTM_DESIGN_BASE | HTM_DESIGN_PFTOUCH | HTM_DESIGN_SUSPENDED |
-                     HTM_DESIGN_PLEASE | HTM_DESIGN_FASTM_ABORT | HTM_DESIGN_HYBRID,
 };
 
 struct parameters htmrt_parameters;
@@ -52,7 +50,6 @@ void htmrt_refresh_parameters(void)
     UPDATE(seed, htm_ask(HTM_QUERY_SEED, 0));
     UPDATE(max_attempts, max_attempts);
     UPDATE(design, design);
-    UPDATE(simple, max_attempts > 0 && !(design & ~(unsigned)SIMPLE_DESIGNS) && !&htmrt_elider);
     UPDATE(known, true);
 }
 

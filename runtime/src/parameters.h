@@ -16,7 +16,6 @@
 struct parameters {
     _Alignas(LINE_SIZE) _Atomic unsigned max_attempts; /* 0 never speculates */
     _Atomic unsigned design;
-    _Atomic bool simple; /* it speculates, and does nothing more unless an attempt aborts */
     _Atomic bool known;
     _Atomic bool count_lock_aborts;
     _Atomic bool logtm_backoff;

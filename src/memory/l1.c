@@ -56,19 +56,14 @@ static struct l1_line *find_free_way(const struct l1_cache *cache, const struct 
     return NULL;
 }
 
-/* NULL if every way is busy with a miss. */
 static struct l1_line *choose_victim(const struct l1_cache *cache, const struct l1_array *array,
                                      line_t address)
 {
     struct l1_line *set = &cache->lines[l1_first_way(array, address)];
-    struct l1_line *victim = NULL;
-    uint64_t least = UINT64_MAX;
-    for (struct l1_line *line = set; line < set + array->ways; line++) {
-        uint64_t worth = l1_worth(cache, array, line);
-        victim = worth < least ? line : victim;
-        least = min_u64(worth, least);
-    }
-    return victim;
+    struct l1_election election = L1_ELECTION;
+    for (struct l1_line *line = set; line < set + array->ways; line++)
+        l1_consider(&election, cache, array, line);
+    return l1_elected(&election);
 }
 
 static void replace(struct l1_cache *cache, struct l1_line *victim)

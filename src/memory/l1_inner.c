@@ -39,15 +39,10 @@ void l1_inner_make_room(struct l1_cache *cache, line_t address)
     if (l1_inner_has_room(cache, address))
         return;
     struct l1_line **set = &cache->near[l1_first_way(&cache->inner, address)];
-    struct l1_line *victim = NULL;
-    uint64_t least = UINT64_MAX;
-    for (struct l1_line **way = set; way < set + cache->inner.ways; way++) {
-        uint64_t worth = l1_worth(cache, &cache->inner, *way);
-        if (worth < least) {
-            victim = *way;
-            least = worth;
-        }
-    }
+    struct l1_election election = L1_ELECTION;
+    for (struct l1_line **way = set; way < set + cache->inner.ways; way++)
+        l1_consider(&election, cache, &cache->inner, *way);
+    struct l1_line *victim = l1_elected(&election);
     if (victim && cache->guard->replacing(cache->guard, victim) != VERDICT_WAIT)
         l1_inner_expel(cache, victim);
 }

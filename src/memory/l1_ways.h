@@ -8,18 +8,39 @@
 void l1_free_way(struct l1_cache *cache, struct l1_line *line);
 struct l1_line *l1_find_eviction(const struct l1_cache *cache, line_t address);
 
-/* The lower this is, the sooner the line is replaced. UINT64_MAX is not now. */
-static inline uint64_t l1_worth(const struct l1_cache *cache, const struct l1_array *array,
-                                const struct l1_line *line)
+/* The search of a set for the line to replace. */
+struct l1_election {
+    struct l1_line *victim;
+    uint64_t least; /* the victim's worth */
+    bool awaits_ordinary_line;
+};
+
+#define L1_ELECTION ((struct l1_election){.least = UINT64_MAX})
+#define L1_PRECIOUS (UINT64_C(1) << 61) /* worth more than any time of last use */
+
+static inline void l1_consider(struct l1_election *election, const struct l1_cache *cache,
+                               const struct l1_array *array, struct l1_line *line)
 {
-    const uint64_t tier = UINT64_C(1) << 61;
-    if (!l1_is_stable(line) || (line->address == cache->held && array->ways > 1))
-        return UINT64_MAX;
-    /* Otherwise two contexts could forever evict each other's lines before using them. */
-    if (cache->shared && !line->lease && line->last_use >= cache->fabric->events->now)
-        return UINT64_MAX;
-    return (line->lease ? *line->lease : line->last_use) + 2 * tier * line->spared +
-           tier * (line->speculative && cache->keep_speculative_lines);
+    uint64_t tiers = 2 * line->spared + (line->speculative && cache->keep_speculative_lines);
+    /* Without the second, two contexts could forever evict each other's lines before using them. */
+    if (!l1_is_stable(line) ||
+        (cache->shared && !line->lease && line->last_use >= cache->fabric->events->now)) {
+        election->awaits_ordinary_line |= tiers == 0;
+        return;
+    }
+    uint64_t worth = (line->lease ? *line->lease : line->last_use) + L1_PRECIOUS * tiers;
+    if (worth < election->least && (line->address != cache->held || array->ways == 1)) {
+        election->victim = line;
+        election->least = worth;
+    }
+}
+
+/* NULL if the request must wait. A line that a transaction needs does not go just because the other
+ * ways are busy with misses. */
+static inline struct l1_line *l1_elected(const struct l1_election *election)
+{
+    return election->least >= L1_PRECIOUS && election->awaits_ordinary_line ? NULL
+                                                                            : election->victim;
 }
 
 /* ---- l1_inner.c ---- */

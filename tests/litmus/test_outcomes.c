@@ -38,6 +38,17 @@ TEST(forbidden_outcomes_never_appear_and_expected_ones_do)
     assert_int_equal(failures, 0);
 }
 
+TEST(only_a_core_with_a_store_queue_lets_a_load_pass_a_store)
+{
+    for (int out_of_order = 0; out_of_order < 2; out_of_order++) {
+        struct command run = simulate("--machine %s -- " LITMUS " SB+rush %d",
+                                      out_of_order ? "ooo16" : "inorder16", ROUNDS);
+        assert_status(&run, 0);
+        assert_int_equal(strncmp(run.out, "00 ", 3) == 0, out_of_order);
+        command_free(&run);
+    }
+}
+
 /* The tests of sections can fail. */
 TEST(sections_that_protect_nothing_are_found_out)
 {
@@ -63,6 +74,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(forbidden_outcomes_never_appear_and_expected_ones_do),
+        cmocka_unit_test(only_a_core_with_a_store_queue_lets_a_load_pass_a_store),
         cmocka_unit_test(sections_that_protect_nothing_are_found_out),
         cmocka_unit_test(a_run_that_is_too_short_to_race_fails),
     };

@@ -46,7 +46,8 @@ struct performance {
 
 void assert_statistics(const struct command *command, const char *expected);
 
-/* Makes a test of each performance, played with --check. Returns the test program's exit status. */
+/* Makes a test of each performance, played with --check on each kind of core. Returns the test
+ * program's exit status. */
 int play_each(const char *guest, const struct performance *performances, size_t count);
 
 /* The statistics as text, without the settings and the host's figures. The caller frees it. */

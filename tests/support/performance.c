@@ -1,4 +1,5 @@
 #include "base/alloc.h"
+#include "base/common.h"
 #include "support/command.h"
 #include "support/test.h"
 
@@ -8,6 +9,7 @@
 struct booking {
     const char *guest;
     const struct performance *performance;
+    const char *core;
 };
 
 void assert_statistics(const struct command *command, const char *expected)
@@ -30,7 +32,7 @@ void assert_statistics(const struct command *command, const char *expected)
 static void perform(void **state)
 {
     const struct booking *booking = *state;
-    char *options = xasprintf("--check %s", booking->performance->options);
+    char *options = xasprintf("--check %s %s", booking->core, booking->performance->options);
     assert_statistics(play(booking->guest, booking->performance->scenario, options),
                       booking->performance->statistics);
     free(options);
@@ -38,13 +40,16 @@ static void perform(void **state)
 
 int play_each(const char *guest, const struct performance *performances, size_t count)
 {
+    static const char *const cores[] = {"", "--set core.model=out-of-order --set core.width=4"};
+    count *= COUNT_OF(cores);
     struct CMUnitTest *tests = xcalloc(count, sizeof *tests);
     struct booking *bookings = xcalloc(count, sizeof *bookings);
     for (size_t i = 0; i < count; i++) {
-        bookings[i] = (struct booking){guest, &performances[i]};
+        const struct performance *performance = &performances[i / COUNT_OF(cores)];
+        bookings[i] = (struct booking){guest, performance, cores[i % COUNT_OF(cores)]};
         tests[i] = (struct CMUnitTest){
-            xasprintf("%s %s", performances[i].scenario, performances[i].options), perform,
-            .initial_state = &bookings[i]};
+            xasprintf("%s %s %s", performance->scenario, bookings[i].core, performance->options),
+            perform, .initial_state = &bookings[i]};
     }
     int failures = _cmocka_run_group_tests(guest, tests, count, NULL, NULL);
     for (size_t i = 0; i < count; i++)

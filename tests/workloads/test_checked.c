@@ -28,18 +28,28 @@ static void passes_on_each_size(const char *workload)
     assert_passes_with_each(workload, "--cores ", (char[]){"1 2 16 64"});
 }
 
-static void passes_under_each_design(const char *workload)
+static void passes_under_each_design_with(const char *workload, const char *options)
 {
     struct command designs =
         shell("'" HTMSIM "' list designs --markdown | sed -n 's/^| `\\([^`]*\\)`.*/\\1/p';"
               "echo cit+pftouch coo+pftouch cit+pftouch+please");
-    assert_passes_with_each(workload, "--set runtime.max_attempts=2 --design ", designs.out);
+    assert_passes_with_each(workload, options, designs.out);
     command_free(&designs);
+}
+
+static void passes_under_each_design(const char *workload)
+{
+    passes_under_each_design_with(workload, "--set runtime.max_attempts=2 --design ");
+}
+
+static void passes_out_of_order_under_each_design(const char *workload)
+{
+    passes_under_each_design_with(workload,
+                                  "--machine ooo16 --set runtime.max_attempts=2 --design ");
 }
 
 static void passes_under_each_policy(const char *workload)
 {
-
     for (int combined = 0; combined < 2; combined++) {
         struct command policies = shell("sed -n 's/^POLICY(\"\\([^\"]*\\).*/\\1/p' '" SOURCE_DIR
                                         "/src/config/policies.def'");
@@ -62,6 +72,7 @@ int main(void)
     const struct check checks[] = {
         CHECK(passes_on_each_size),
         CHECK(passes_under_each_design),
+        CHECK(passes_out_of_order_under_each_design),
     };
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(contended_workloads_pass_under_each_policy)};

@@ -41,6 +41,8 @@ void observe_final_values(void);
 /* The in-order core runs a block of hits in one step, so threads dawdle between their accesses. */
 #define STORE(place, value) ((place) = (value), dawdle())
 #define LOAD(index, place)  (observe(index, place), dawdle())
+/* With no time between them for the store to leave a store queue. */
+#define STORE_THEN_LOAD(stored, index, loaded) ((stored) = 1, LOAD(index, loaded))
 #define THREAD(name, ...)                                                                          \
     static void name(void)                                                                         \
     {                                                                                              \

@@ -18,8 +18,10 @@ THREAD(store_x_store_2_y,       STORE(x, 1); STORE(y, 2))
 THREAD(store_y_store_2_x,       STORE(y, 1); STORE(x, 2))
 THREAD(store_x_load_y,          STORE(x, 1); LOAD(0, y))
 THREAD(store_y_load_x,          STORE(y, 1); LOAD(1, x))
-THREAD(store_x_fence_load_y,    STORE(x, 1); _mm_mfence(); LOAD(0, y))
-THREAD(store_y_fence_load_x,    STORE(y, 1); _mm_mfence(); LOAD(1, x))
+THREAD(store_x_rush_to_y,       STORE_THEN_LOAD(x, 0, y))
+THREAD(store_y_rush_to_x,       STORE_THEN_LOAD(y, 1, x))
+THREAD(store_x_fence_load_y,    x = 1; _mm_mfence(); LOAD(0, y))
+THREAD(store_y_fence_load_x,    y = 1; _mm_mfence(); LOAD(1, x))
 THREAD(exchange_x_load_y,       exchange(&x); LOAD(0, y))
 THREAD(exchange_y_load_x,       exchange(&y); LOAD(1, x))
 THREAD(store_x_load_x_load_y,   STORE(x, 1); LOAD(0, x); LOAD(1, y))
@@ -35,6 +37,7 @@ THREAD(second_locked_add,       observe(1, __atomic_fetch_add(&x, 1, __ATOMIC_SE
 
 const struct litmus tso_tests[] = {
     {"SB", {store_x_load_y, store_y_load_x}, NULL, "01 10 11", "00"},
+    {"SB+rush", {store_x_rush_to_y, store_y_rush_to_x}, NULL, "01 10", "00 11"},
     {"SB+mfence", {store_x_fence_load_y, store_y_fence_load_x}, NULL, "01 10 11", ""},
     {"SB+locked", {exchange_x_load_y, exchange_y_load_x}, NULL, "01 10 11", ""},
     /* A thread always sees its own store, perhaps before the other does. */
