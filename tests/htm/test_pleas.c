@@ -35,7 +35,7 @@ static const struct performance performances[] = {
     {"plain_code_beats_several_readers", RESPONDER, "counters.failed_validations=3"},
     {"a_second_conflict_aborts_the_pleader", RESPONDER SLOW,
      "counters.pleas_sent=1 counters.failed_validations=0 aborts.conflict=1"},
-    {"stale_data_does_no_harm", "--design please --set l2.data_latency=100",
+    {"stale_data_does_no_harm", "--design please --set l2.tag_latency=100",
      "aborts.page_fault>0 aborts.instruction>0 aborts.syscall>0"},
     {"stale_data_does_no_harm", "--design please+pftouch", "aborts.page_fault>0"},
 
