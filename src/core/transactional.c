@@ -19,6 +19,10 @@ bool context_begin(struct context *context, enum style style, enum beginning kin
     multicore_end_set_up(context->multicore);
     if (!transaction_begin(&context->transaction, kind, context->cpu.clock))
         return false;
+    /* Its write-backs are events, which are slow to post far ahead of the global clock. */
+    if (context->multicore->timed)
+        context->cpu.horizon =
+            min_u64(context->cpu.horizon, context_now(context) + EVENT_WHEEL_SLOTS);
     context->style = style;
     if (style != STYLE_HYBRID) {
         context->checkpoint = context->cpu.registers;
