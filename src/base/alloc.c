@@ -9,6 +9,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#define HUGE_PAGE_BYTES (UINT64_C(2) << 20)
+
 static void *checked(void *pointer)
 {
     if (!pointer)
@@ -58,4 +60,20 @@ void *xmap(size_t size, int protection)
     if (memory == MAP_FAILED)
         fatal("cannot map %zu bytes of host memory: %s", size, strerror(errno));
     return memory;
+}
+
+void *xmap_huge(size_t size)
+{
+    size = align_up(size, HUGE_PAGE_BYTES);
+    char *start = xmap(size + HUGE_PAGE_BYTES, PROT_READ | PROT_WRITE);
+    size_t lead = -(uintptr_t)start % HUGE_PAGE_BYTES;
+    munmap(start, lead);
+    munmap(start + lead + size, HUGE_PAGE_BYTES - lead);
+    madvise(start + lead, size, MADV_HUGEPAGE);
+    return start + lead;
+}
+
+void xunmap_huge(void *memory, size_t size)
+{
+    munmap(memory, align_up(size, HUGE_PAGE_BYTES));
 }

@@ -16,3 +16,7 @@ __attribute__((returns_nonnull)) void *array_reserve(void *items, size_t *capaci
 
 /* Zeroed, page-aligned memory that costs nothing until it is touched. Free it with munmap. */
 __attribute__((returns_nonnull)) void *xmap(size_t size, int protection);
+
+/* The same in huge pages if the host has them, for large arrays that are used at random. */
+__attribute__((returns_nonnull)) void *xmap_huge(size_t size);
+void xunmap_huge(void *memory, size_t size);

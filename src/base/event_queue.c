@@ -9,17 +9,25 @@ static bool fits_wheel(const struct event_queue *queue, cycle_t time)
     return time - queue->now < EVENT_WHEEL_SLOTS;
 }
 
-static void insert(struct event_queue *queue, struct event *event)
+static inline void insert_in_wheel(struct event_queue *queue, struct event *event)
+{
+    unsigned index = event->time % EVENT_WHEEL_SLOTS;
+    struct event_slot *slot = &queue->wheel[index];
+    queue->occupied[index / 64] |= UINT64_C(1) << (index % 64);
+    struct event **link = slot->last_message ? &slot->last_message->next : &slot->first;
+    if (event->rank == RANK_MESSAGE)
+        slot->last_message = event;
+    else
+        while (*link && (*link)->rank <= event->rank)
+            link = &(*link)->next;
+    event->next = *link;
+    *link = event;
+}
+
+static void insert_distant(struct event_queue *queue, struct event *event)
 {
     struct event **link = &queue->distant;
-    if (fits_wheel(queue, event->time)) {
-        unsigned slot = event->time % EVENT_WHEEL_SLOTS;
-        queue->occupied[slot / 64] |= UINT64_C(1) << (slot % 64);
-        link = &queue->wheel[slot];
-    }
-    while (*link && (*link)->time < event->time)
-        link = &(*link)->next;
-    while (*link && (*link)->time == event->time && (*link)->rank <= event->rank)
+    while (*link && (*link)->time <= event->time)
         link = &(*link)->next;
     event->next = *link;
     *link = event;
@@ -30,25 +38,34 @@ void event_post(struct event_queue *queue, struct event *event, cycle_t time)
     assert(!event->posted && time >= queue->now);
     event->posted = true;
     event->time = time;
-    insert(queue, event);
+    if (fits_wheel(queue, time))
+        insert_in_wheel(queue, event);
+    else
+        insert_distant(queue, event);
 }
 
-static void release_slot_if_empty(struct event_queue *queue, unsigned slot)
+/* `previous` is the event before it in its slot, or NULL. It has left the list already. */
+static void release(struct event_queue *queue, struct event *event, struct event *previous)
 {
-    queue->occupied[slot / 64] &= ~((uint64_t)!queue->wheel[slot] << (slot % 64));
+    unsigned index = event->time % EVENT_WHEEL_SLOTS;
+    struct event_slot *slot = &queue->wheel[index];
+    slot->last_message = slot->last_message == event ? previous : slot->last_message;
+    queue->occupied[index / 64] &= ~((uint64_t)!slot->first << (index % 64));
+    event->posted = false;
 }
 
 void event_cancel(struct event_queue *queue, struct event *event)
 {
     if (!event->posted)
         return;
-    unsigned slot = event->time % EVENT_WHEEL_SLOTS;
-    struct event **link = fits_wheel(queue, event->time) ? &queue->wheel[slot] : &queue->distant;
-    while (*link != event)
-        link = &(*link)->next;
+    struct event *previous = NULL;
+    struct event **link = fits_wheel(queue, event->time)
+                              ? &queue->wheel[event->time % EVENT_WHEEL_SLOTS].first
+                              : &queue->distant;
+    for (; *link != event; link = &previous->next)
+        previous = *link;
     *link = event->next;
-    event->posted = false;
-    release_slot_if_empty(queue, slot);
+    release(queue, event, previous);
 }
 
 cycle_t event_queue_next_time(const struct event_queue *queue)
@@ -65,23 +82,34 @@ cycle_t event_queue_next_time(const struct event_queue *queue)
     return queue->distant ? queue->distant->time : CYCLE_NEVER;
 }
 
+static inline void advance(struct event_queue *queue, cycle_t time)
+{
+    queue->now = time;
+    while (queue->distant && fits_wheel(queue, queue->distant->time)) {
+        struct event *near = queue->distant;
+        queue->distant = near->next;
+        insert_in_wheel(queue, near);
+    }
+}
+
+bool event_queue_skip_to(struct event_queue *queue, cycle_t time)
+{
+    if (event_queue_next_time(queue) <= time)
+        return false;
+    advance(queue, time);
+    return true;
+}
+
 bool event_queue_step(struct event_queue *queue)
 {
     cycle_t time = event_queue_next_time(queue);
     if (time == CYCLE_NEVER)
         return false;
-    queue->now = time;
-    while (queue->distant && fits_wheel(queue, queue->distant->time)) {
-        struct event *near = queue->distant;
-        queue->distant = near->next;
-        insert(queue, near);
-    }
-
-    unsigned slot = time % EVENT_WHEEL_SLOTS;
-    struct event *event = queue->wheel[slot];
-    queue->wheel[slot] = event->next;
-    release_slot_if_empty(queue, slot);
-    event->posted = false;
+    advance(queue, time);
+    struct event_slot *slot = &queue->wheel[time % EVENT_WHEEL_SLOTS];
+    struct event *event = slot->first;
+    slot->first = event->next;
+    release(queue, event, NULL);
     event->fire(event);
     return true;
 }

@@ -28,7 +28,10 @@ struct event {
 struct event_queue {
     cycle_t now;
     /* One list for each of the next cycles, and a bit for each list that is not empty. */
-    struct event *wheel[EVENT_WHEEL_SLOTS];
+    struct event_slot {
+        struct event *first;
+        struct event *last_message; /* of those with RANK_MESSAGE, which come first; or NULL */
+    } wheel[EVENT_WHEEL_SLOTS];
     uint64_t occupied[EVENT_WHEEL_SLOTS / 64];
     /* Events too late for the wheel, in order. There are few: timers and long kernel calls. */
     struct event *distant;
@@ -54,6 +57,9 @@ static inline cycle_t event_due(const struct event *event)
 
 /* The time of the first event, or CYCLE_NEVER. */
 cycle_t event_queue_next_time(const struct event_queue *queue);
+
+/* Advances the clock to `time` and returns true, unless an event is due by then. */
+bool event_queue_skip_to(struct event_queue *queue, cycle_t time);
 
 /* Advances the clock to the first event and fires it. Returns false if there is none. */
 bool event_queue_step(struct event_queue *queue);

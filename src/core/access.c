@@ -43,7 +43,7 @@ void context_miss(struct context *context, struct access_record access, line_t l
 static void miss(struct context *context, uint64_t address, line_t line, unsigned use,
                  line_t line_to_hold)
 {
-    if (!context_synchronise(context))
+    if (!context_synchronise_to_miss(context))
         return;
     if (line_to_hold != NO_LINE) {
         context->straddle.holding = true;
@@ -67,7 +67,7 @@ static void permit_after_access(struct context *context, uint64_t address, const
                     page_is_writable(page) &&
                         (use == USE_WRITE ||
                          (way && transaction_may_store_unseen(&context->transaction, way))));
-    else if (way && use & USE_SPECULATIVE) /* a permit, its own or a sibling's, would bypass it */
+    else if (way && use & (USE_SPECULATIVE | USE_ELIDED)) /* any permit would bypass it */
         l1_end_lease(context->data_cache, way);
 }
 

@@ -34,6 +34,13 @@ bool context_synchronise(struct context *context)
     return false;
 }
 
+bool context_synchronise_to_miss(struct context *context)
+{
+    if (context->cpu.clock > context_now(context) && context->sibling == context)
+        event_queue_skip_to(&context->multicore->events, context->cpu.clock);
+    return context_synchronise(context);
+}
+
 /* How long after another event something that is not yet on its way could arrive. */
 static cycle_t lookahead(const struct context *context)
 {
@@ -143,6 +150,8 @@ static void run_in_order(struct context *context)
 {
     x86_run(&context->cpu, &context->stop);
     context->stopped = true;
+    if (context->cpu.adopted_count)
+        permit_adopted_reads(context);
     if (context->straddle.parts[0])
         straddle_finish(context);
     if (context->cpu.log != context->multicore->log)

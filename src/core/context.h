@@ -183,6 +183,9 @@ bool context_yield(struct context *context);
 /* Returns true if the global clock has caught up. Otherwise it ends the turn until it has. */
 bool context_synchronise(struct context *context);
 
+/* The same, but it moves the global clock on if nothing else is due meanwhile. */
+bool context_synchronise_to_miss(struct context *context);
+
 void context_update_horizon(struct context *context);
 
 /* Abandons a stop, so that the next turn starts a block at RIP. */
@@ -291,6 +294,8 @@ void permit_page(struct multicore *multicore, uint64_t address, uint8_t *bytes, 
 /* `bytes` is the line's first byte. In fast-forward, `way` is NULL. */
 void permit_line(struct context *context, uint64_t address, uint8_t *bytes, struct l1_line *way,
                  bool writable);
+/* Tells the transaction of the lines that translated code has begun to read by itself. */
+void permit_adopted_reads(struct context *context);
 void permit_fetch(struct context *context, uint64_t address, struct l1_line *way);
 
 void revoke_line(struct l1_client *client, struct l1_line *way);

@@ -5,7 +5,6 @@
 #include "core/ooo/pipeline.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
 
 /* Long, so that a thread that spins in fast-forward soon gives the others their turn. */
 #define UNTIMED_PAUSE_CYCLES 256
@@ -33,6 +32,8 @@ static struct x86_options translator_options(const struct config *config, enum x
         .transactional_access_cycles =
             (uint32_t)(buffered ? config->hybrid.buffer_latency : config->l1d.latency),
         .perfect_fetch = config->core.perfect_fetch,
+        /* Otherwise a first read may have to abort a sibling, or move its line to the buffer. */
+        .adopts_reads = !buffered && config->machine.contexts_per_core == 1,
         .instruction_cycles = (uint32_t)config->core.instruction_cycles,
         .access_cycles = (uint32_t)config->l1d.latency,
         .fetch_cycles = (uint32_t)config->l1i.latency - 1,
@@ -69,7 +70,7 @@ struct multicore *multicore_create(const struct config *config, enum x86_logging
     code_cache_init(&multicore->code, &options, &multicore->code_source);
 
     multicore->context_count = count;
-    multicore->contexts = xmap(count * sizeof(struct context), PROT_READ | PROT_WRITE);
+    multicore->contexts = xmap_huge(count * sizeof(struct context));
     for (unsigned number = 0; number < count; number++)
         context_init(&multicore->contexts[number], multicore, number);
     return multicore;
@@ -81,7 +82,7 @@ void multicore_destroy(struct multicore *multicore)
         transaction_destroy(&context->transaction);
         pipeline_destroy(context->pipeline);
     }
-    munmap(multicore->contexts, multicore->context_count * sizeof(struct context));
+    xunmap_huge(multicore->contexts, multicore->context_count * sizeof(struct context));
     code_cache_destroy(&multicore->code);
     htm_destroy(&multicore->htm);
     hierarchy_destroy(&multicore->hierarchy);

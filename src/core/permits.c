@@ -81,6 +81,18 @@ void permit_line(struct context *context, uint64_t address, uint8_t *bytes, stru
     context->transactional_entries[index / 64] |= (uint64_t)transactional << index % 64;
 }
 
+void permit_adopted_reads(struct context *context)
+{
+    struct x86_cpu *cpu = &context->cpu;
+    for (unsigned i = 0; i < cpu->adopted_count; i++) {
+        size_t index = cpu->adopted[i] / sizeof *cpu->lines;
+        const struct l1_line *way = cpu->lines[index].owner;
+        context->transactional_entries[index / 64] |= UINT64_C(1) << index % 64;
+        transaction_track(&context->transaction, way->address);
+    }
+    cpu->adopted_count = 0;
+}
+
 void revoke_transactional_permit(struct context *context, uint64_t address)
 {
     size_t index = x86_line_index(address);

@@ -75,6 +75,13 @@ static void mark_written(struct transaction *transaction, struct l1_line *way, c
         l1_end_lease(transaction->cache, way);
 }
 
+uint64_t *transaction_track(struct transaction *transaction, line_t line)
+{
+    if (transaction->signature.words)
+        signature_add(&transaction->signature, line);
+    return map_insert(&transaction->footprint.lines, line);
+}
+
 uint8_t *transaction_access(struct transaction *transaction, line_t line, struct l1_line *way,
                             unsigned use, cycle_t time)
 {
@@ -90,9 +97,7 @@ uint8_t *transaction_access(struct transaction *transaction, line_t line, struct
     if (!tracked)
         return shared;
 
-    uint64_t *entry = map_insert(&transaction->footprint.lines, line);
-    if (transaction->signature.words)
-        signature_add(&transaction->signature, line);
+    uint64_t *entry = transaction_track(transaction, line);
     if (use & (USE_WRITE | USE_ELIDED) && !footprint_copy(*entry))
         footprint_add_copy(&transaction->footprint, entry, shared);
     if (use & USE_WRITE && !(*entry & FOOTPRINT_WRITTEN)) {

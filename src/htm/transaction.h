@@ -190,6 +190,10 @@ void transaction_miss(struct transaction *transaction, line_t line, unsigned use
 uint8_t *transaction_access(struct transaction *transaction, line_t line, struct l1_line *way,
                             unsigned use, cycle_t time);
 
+/* All that a first read does, if its line is in the L1 of a core with one context and no buffer.
+ * It returns the line's entry in the footprint. */
+uint64_t *transaction_track(struct transaction *transaction, line_t line);
+
 /* Whether a store to a line that has just been read would change nothing but its bytes, and so
  * need not come here for as long as the line's lease lasts. */
 bool transaction_may_store_unseen(const struct transaction *transaction, const struct l1_line *way);

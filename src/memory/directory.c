@@ -3,8 +3,6 @@
 #include "base/alloc.h"
 #include "memory/directory_protocol.h"
 
-#include <stdlib.h>
-
 #define NO_WAY SIZE_MAX
 
 static struct directory_entry *entry_at(const struct directory *directory, size_t way)
@@ -24,9 +22,9 @@ static size_t first_way(const struct directory *directory, line_t line)
 
 static size_t find_way(const struct directory *directory, line_t line)
 {
-    size_t first = first_way(directory, line);
-    for (size_t way = first; way < first + directory->ways; way++)
-        if (directory->tags[way].address_plus_one == line + 1)
+    size_t way = first_way(directory, line), end = way + directory->ways;
+    for (; (way = tags_find(directory->tags, way, end, short_tag_of(line))) < end; way++)
+        if (entry_at(directory, way)->line == line)
             return way;
     return NO_WAY;
 }
@@ -37,19 +35,19 @@ const struct directory_entry *directory_find(const struct directory *directory, 
     return way == NO_WAY ? NULL : entry_at(directory, way);
 }
 
-/* The least recently used way that is not blocked, or else a blocked one to wait for. */
+/* A free way, or the least recently used that is not blocked, or else a blocked one to wait for. */
 static size_t choose_victim(const struct directory *directory, line_t line)
 {
-    size_t first = first_way(directory, line);
-    size_t best = first;
+    size_t first = first_way(directory, line), end = first + directory->ways;
+    size_t best = tags_find(directory->tags, first, end, TAG_OF_FREE_WAY);
+    if (best < end)
+        return best;
+    best = first;
     cycle_t oldest = UINT64_MAX;
-    for (size_t way = first; way < first + directory->ways; way++) {
-        const struct directory_tag *tag = &directory->tags[way];
-        if (tag->address_plus_one == 0)
-            return way;
-        if (tag->last_use < oldest && !is_blocked(entry_at(directory, way))) {
+    for (size_t way = first; way < end; way++) {
+        if (directory->last_uses[way] < oldest && !is_blocked(entry_at(directory, way))) {
             best = way;
-            oldest = tag->last_use;
+            oldest = directory->last_uses[way];
         }
     }
     return best;
@@ -86,9 +84,11 @@ static void take_way(struct directory *directory, size_t way, line_t line)
     struct directory_entry *entry = entry_at(directory, way);
     if (entry->state != DIRECTORY_ABSENT)
         directory_transition(directory, entry, DIRECTORY_REPLACE,
-                             &(struct message){.line = directory->tags[way].address_plus_one - 1});
-    if (entry->state == DIRECTORY_ABSENT)
-        directory->tags[way].address_plus_one = line + 1;
+                             &(struct message){.line = entry->line});
+    if (entry->state == DIRECTORY_ABSENT) {
+        directory->tags[way] = short_tag_of(line);
+        entry->line = line;
+    }
 }
 
 static void handle_request(struct directory *directory, const struct message *request)
@@ -112,8 +112,8 @@ static void handle_request(struct directory *directory, const struct message *re
         enqueue(entry, request, has_chosen_victim);
         return;
     }
-    directory->tags[way].last_use = directory->fabric->events->now;
-    entry->request = request->type;
+    directory->last_uses[way] = directory->fabric->events->now;
+    entry->request = (uint8_t)request->type;
     entry->requester = request->requester;
     apply(directory, entry, request);
 }
@@ -133,7 +133,7 @@ static void handle_response(struct directory *directory, const struct message *r
                                 .claim = response->claim,
                                 .reply = response->reply});
     if (entry->state == DIRECTORY_ABSENT)
-        directory->tags[way].address_plus_one = 0;
+        directory->tags[way] = TAG_OF_FREE_WAY;
 
     while (entry->last_waiting && !is_blocked(entry)) {
         struct message *request = dequeue(entry);
@@ -179,17 +179,19 @@ void directory_init(struct directory *directory, const struct config *config, st
         .memory_latency = config->memory.latency,
         .memory_jitter = config->memory.jitter,
         .jitter = random_stream(config->simulator.seed, STREAM_MEMORY_JITTER),
-        .tags = xcalloc(line_count, sizeof *directory->tags),
-        .entries = xcalloc(line_count, entry_size),
         .entry_size = entry_size,
+        .mapped_bytes = line_count * (entry_size + sizeof(cycle_t)) +
+                        (line_count + TAG_STRIDE) * sizeof(short_tag_t),
         .cache_count = 2 * (unsigned)config->machine.cores,
     };
+    directory->entries = xmap_huge(directory->mapped_bytes);
+    directory->last_uses = (cycle_t *)(void *)(directory->entries + line_count * entry_size);
+    directory->tags = (short_tag_t *)(directory->last_uses + line_count);
     fabric->directory = &directory->endpoint;
 }
 
 void directory_destroy(struct directory *directory)
 {
-    free(directory->tags);
-    free(directory->entries);
+    xunmap_huge(directory->entries, directory->mapped_bytes);
     map_destroy(&directory->watched);
 }

@@ -10,6 +10,7 @@
 
 #include "base/map.h"
 #include "memory/protocol.h"
+#include "memory/tags.h"
 
 enum directory_state {
     DIRECTORY_ABSENT,
@@ -28,13 +29,14 @@ enum directory_state {
 };
 
 struct directory_entry {
-    uint8_t state; /* enum directory_state */
-    bool dirty;
+    line_t line;
+    uint8_t state : 7; /* enum directory_state */
+    bool dirty : 1;
+    /* The request being served, in case it has to be served again from the L2. */
+    uint8_t request; /* enum message_type */
+    uint16_t requester;
     uint16_t owner; /* it changes once the new one has unblocked the line */
     uint16_t acks_due;
-    /* The request being served, in case it has to be served again from the L2. */
-    uint16_t requester;
-    enum message_type request;
     struct message *last_waiting; /* the queue is circular, so this leads to the first too */
     uint64_t sharers[];           /* a bit for each L1, the owner included */
 };
@@ -48,12 +50,11 @@ struct directory {
     cycle_t tag_latency, data_latency;
     cycle_t memory_latency, memory_jitter;
     struct random jitter;
-    struct directory_tag {
-        line_t address_plus_one; /* so that untouched memory is an empty cache */
-        cycle_t last_use;
-    } * tags;
+    /* By way, in one mapping that is an empty cache while it is untouched. */
     uint8_t *entries;
-    size_t entry_size;
+    cycle_t *last_uses;
+    short_tag_t *tags;
+    size_t entry_size, mapped_bytes;
     unsigned cache_count;
     /* The lines that left the L2 while a cache watched them: to WATCH_WRITES, for which any cache
      * may be the one, or to WATCH_ALL plus the owner. */

@@ -313,7 +313,7 @@ bool directory_transition(struct directory *directory, struct directory_entry *e
                              directory->fabric->events->now);
     directory->coverage.hits[entry->state][event]++;
     row->action(&(struct step){directory, entry, message});
-    entry->state = (uint8_t)row->next;
+    entry->state = row->next;
     return row->then == SERVE_AGAIN;
 }
 

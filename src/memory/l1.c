@@ -8,7 +8,7 @@ void l1_free_way(struct l1_cache *cache, struct l1_line *line)
 {
     if (cache->near)
         l1_inner_expel(cache, line);
-    cache->tags[line - cache->lines] = NO_LINE;
+    cache->tags[line - cache->lines] = TAG_OF_FREE_WAY;
     *line = (struct l1_line){.state = L1_INVALID};
 }
 
@@ -49,11 +49,9 @@ void l1_drop(struct l1_cache *cache, struct l1_line *line)
 static struct l1_line *find_free_way(const struct l1_cache *cache, const struct l1_array *array,
                                      line_t address)
 {
-    size_t first = l1_first_way(array, address);
-    for (size_t way = first; way < first + array->ways; way++)
-        if (cache->tags[way] == NO_LINE)
-            return &cache->lines[way];
-    return NULL;
+    size_t first = l1_first_way(array, address), end = first + array->ways;
+    size_t way = tags_find(cache->tags, first, end, TAG_OF_FREE_WAY);
+    return way < end ? &cache->lines[way] : NULL;
 }
 
 static struct l1_line *choose_victim(const struct l1_cache *cache, const struct l1_array *array,
@@ -139,7 +137,8 @@ static struct l1_line *move_into(struct l1_cache *cache, const struct l1_array *
         *way = *line;
         l1_free_way(cache, line);
     }
-    cache->tags[way - cache->lines] = way->address = address;
+    cache->tags[way - cache->lines] = short_tag_of(address);
+    way->address = address;
     return way;
 }
 
@@ -210,11 +209,9 @@ void l1_init(struct l1_cache *cache, unsigned number, const struct l1_shape *sha
         .keeps_originals = has_second || shape->buffer_keeps_originals,
         .keep_speculative_lines = shape->keep_speculative_lines,
         .shared = shape->shared,
-        .tags = xcalloc(line_count, sizeof *cache->tags),
+        .tags = xcalloc(line_count + TAG_STRIDE, sizeof *cache->tags),
         .lines = xcalloc(line_count, sizeof *cache->lines),
     };
-    for (size_t way = 0; way < line_count; way++)
-        cache->tags[way] = NO_LINE;
     if (has_second) {
         cache->inner = array_of(&shape->first, 0);
         cache->near = xcalloc(shape->first.size / LINE_BYTES, sizeof(struct l1_line *));

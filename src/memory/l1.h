@@ -10,6 +10,7 @@
 #pragma once
 
 #include "memory/protocol.h"
+#include "memory/tags.h"
 
 enum l1_state {
     L1_INVALID,
@@ -100,7 +101,7 @@ struct l1_cache {
     bool keep_speculative_lines;
     bool shared;
 
-    line_t *tags; /* a dense copy of each way's address, or NO_LINE if it is invalid */
+    short_tag_t *tags;
     struct l1_line *lines;
     struct l1_line **near; /* the ways of `inner` */
 
@@ -132,9 +133,9 @@ static inline size_t l1_first_way(const struct l1_array *array, line_t address)
 static inline struct l1_line *l1_find_in(const struct l1_cache *cache, const struct l1_array *array,
                                          line_t address)
 {
-    size_t first = l1_first_way(array, address);
-    for (size_t way = first; way < first + array->ways; way++)
-        if (cache->tags[way] == address)
+    size_t way = l1_first_way(array, address), end = way + array->ways;
+    for (; (way = tags_find(cache->tags, way, end, short_tag_of(address))) < end; way++)
+        if (cache->lines[way].address == address)
             return &cache->lines[way];
     return NULL;
 }

@@ -93,7 +93,8 @@ static void arrive(struct event *event)
 
 static void arrive_at(struct message *message, cycle_t time)
 {
-    message->event = (struct event){.fire = arrive, .rank = RANK_MESSAGE};
+    message->event.fire = arrive;
+    message->event.rank = RANK_MESSAGE;
     event_post(message->fabric->events, &message->event, time);
     if (message->destination->expect)
         message->destination->expect(message->destination, message);
@@ -102,8 +103,8 @@ static void arrive_at(struct message *message, cycle_t time)
 static void depart(struct message *message, unsigned from, unsigned to, cycle_t delay)
 {
     struct fabric *fabric = message->fabric;
-    cycle_t arrival = network_send(&fabric->network, from, to, message->has_data ? LINE_BYTES : 0,
-                                   fabric->events->now + delay);
+    cycle_t arrival =
+        network_send(&fabric->network, from, to, message->has_data, fabric->events->now + delay);
     if (fabric->network.config.jitter)
         arrival += random_below(&fabric->jitter, fabric->network.config.jitter + 1);
     arrive_at(message, arrival);

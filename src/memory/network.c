@@ -12,15 +12,20 @@ enum direction {
     DIRECTION_COUNT
 };
 
-/* A link's bookings are a bit for each cycle, in a ring of 64-cycle windows. */
+/* A link's bookings are a bit for each cycle, in a ring of 64-cycle windows. Those of all links for
+ * one time lie together. */
 #define WINDOWS 8
 
-struct link {
-    struct window {
-        uint64_t number;
-        uint64_t busy;
-    } windows[WINDOWS];
+struct window {
+    uint64_t number;
+    uint64_t busy;
 };
+
+static unsigned flits_for(const struct network_config *config, uint64_t payload)
+{
+    return (unsigned)max_u64(1, (config->header_size + payload + config->flit_size - 1) /
+                                    config->flit_size);
+}
 
 void network_init(struct network *network, const struct network_config *config, unsigned tiles,
                   struct counters *counters)
@@ -29,26 +34,39 @@ void network_init(struct network *network, const struct network_config *config, 
     if (columns == 0)
         while (columns * columns < tiles)
             columns++;
+    /* A last row that is short of tiles still has all its routers. */
+    size_t link_count = (size_t)(tiles + columns) * DIRECTION_COUNT;
     *network = (struct network){
         .config = *config,
         .tiles = tiles,
         .columns = columns,
-        /* A last row that is short of tiles still has all its routers. */
-        .links = xcalloc((size_t)(tiles + columns) * DIRECTION_COUNT, sizeof(struct link)),
+        .windows = xcalloc(WINDOWS * link_count, sizeof(struct window)),
+        .link_count = link_count,
+        .flits = {flits_for(config, 0), flits_for(config, LINE_BYTES)},
         .counters = counters,
     };
+    for (unsigned tile = 0; tile < tiles; tile++) {
+        network->column_of[tile] = (uint8_t)(tile % columns);
+        network->row_of[tile] = (uint8_t)(tile / columns);
+    }
 }
 
 void network_destroy(struct network *network)
 {
-    free(network->links);
+    free(network->windows);
+}
+
+static struct window *window_at(const struct network *network, size_t link, cycle_t time)
+{
+    return &network->windows[time / 64 % WINDOWS * network->link_count + link];
 }
 
 /* Books the first `cycles` free cycles from `time` on, and returns the last of them. */
-static cycle_t book(struct link *link, cycle_t time, uint64_t cycles)
+__attribute__((noinline)) static cycle_t book(struct network *network, size_t link, cycle_t time,
+                                              uint64_t cycles)
 {
     for (;; time = align_down(time, 64) + 64) {
-        struct window *window = &link->windows[time / 64 % WINDOWS];
+        struct window *window = window_at(network, link, time);
         if (window->number > time / 64)
             continue; /* the backlog has gone right round the ring */
         if (window->number < time / 64)
@@ -63,59 +81,69 @@ static cycle_t book(struct link *link, cycle_t time, uint64_t cycles)
 
 /* A message on its way. */
 struct flight {
-    unsigned router;
-    cycle_t head; /* when its first flit is ready to leave that router */
+    cycle_t head; /* when its first flit is ready to leave the router that it has reached */
     uint64_t cycles_per_link;
+    uint64_t cycle_bits; /* one for each of those, as far as they fit */
+    cycle_t hop_latency;
 };
 
-static void hop(struct network *network, struct flight *flight, enum direction direction,
-                unsigned next_router)
+static inline void hop(struct network *network, struct flight *flight, size_t link)
 {
-    struct link *link = &network->links[flight->router * DIRECTION_COUNT + direction];
-    cycle_t start = book(link, flight->head, flight->cycles_per_link) + 1 - flight->cycles_per_link;
-    network->counters->value[COUNTER_LINK_WAIT_CYCLES] += start - flight->head;
-    flight->head = start + network->config.link_latency + network->config.router_latency;
-    flight->router = next_router;
+    cycle_t time = flight->head;
+    struct window *window = window_at(network, link, time);
+    uint64_t busy = window->busy & -(uint64_t)(window->number == time / 64);
+    uint64_t wanted = flight->cycle_bits << time % 64;
+    if (window->number <= time / 64 && !(busy & wanted) &&
+        time % 64 + flight->cycles_per_link <= 64) {
+        *window = (struct window){time / 64, busy | wanted};
+    } else {
+        time = book(network, link, time, flight->cycles_per_link) + 1 - flight->cycles_per_link;
+        network->counters->value[COUNTER_LINK_WAIT_CYCLES] += time - flight->head;
+    }
+    flight->head = time + flight->hop_latency;
 }
 
-static void route_mesh(struct network *network, struct flight *flight, unsigned to)
+/* One loop serves both legs, since the host mispredicts the end of each. */
+static void route_mesh(struct network *network, struct flight *flight, unsigned from, unsigned to)
 {
-    unsigned columns = network->columns;
-    unsigned turn = flight->router - flight->router % columns + to % columns;
-    while (flight->router < turn)
-        hop(network, flight, EAST, flight->router + 1);
-    while (flight->router > turn)
-        hop(network, flight, WEST, flight->router - 1);
-    while (flight->router < to)
-        hop(network, flight, SOUTH, flight->router + columns);
-    while (flight->router > to)
-        hop(network, flight, NORTH, flight->router - columns);
+    int across = network->column_of[to] - network->column_of[from];
+    int down = network->row_of[to] - network->row_of[from];
+    int columns = (int)network->columns;
+    const struct {
+        int step, direction;
+    } legs[] = {{across < 0 ? -1 : 1, across < 0 ? WEST : EAST},
+                {down < 0 ? -columns : columns, down < 0 ? NORTH : SOUTH}};
+    for (int hops = 0, router = (int)from; router != (int)to; hops++) {
+        bool turned = hops >= abs(across);
+        hop(network, flight, (size_t)router * DIRECTION_COUNT + (size_t)legs[turned].direction);
+        router += legs[turned].step;
+    }
 }
 
-static void route_ring(struct network *network, struct flight *flight, unsigned to)
+static void route_ring(struct network *network, struct flight *flight, unsigned from, unsigned to)
 {
     unsigned tiles = network->tiles;
-    bool eastward = (to + tiles - flight->router) % tiles <= tiles / 2;
+    bool eastward = remainder_of(to + tiles - from, tiles) <= tiles / 2;
     unsigned step = eastward ? 1 : tiles - 1;
-    while (flight->router != to)
-        hop(network, flight, eastward ? EAST : WEST, (flight->router + step) % tiles);
+    for (size_t router = from; router != to; router = remainder_of(router + step, tiles))
+        hop(network, flight, router * DIRECTION_COUNT + (eastward ? EAST : WEST));
 }
 
-cycle_t network_send(struct network *network, unsigned from, unsigned to, unsigned payload,
+cycle_t network_send(struct network *network, unsigned from, unsigned to, bool has_line,
                      cycle_t departure)
 {
     const struct network_config *config = &network->config;
-    unsigned flit_size = (unsigned)config->flit_size;
-    uint64_t flits =
-        max_u64(1, ((unsigned)config->header_size + payload + flit_size - 1) / flit_size);
+    uint64_t flits = network->flits[has_line];
     network->counters->value[COUNTER_MESSAGES]++;
     network->counters->value[COUNTER_FLITS] += flits;
 
-    struct flight flight = {from, departure + config->router_latency,
-                            flits * config->cycles_per_flit};
+    uint64_t cycles = flits * config->cycles_per_flit;
+    struct flight flight = {departure + config->router_latency, cycles,
+                            UINT64_MAX >> (64 - min_u64(cycles, 64)),
+                            config->link_latency + config->router_latency};
     if (config->topology == TOPOLOGY_RING)
-        route_ring(network, &flight, to);
+        route_ring(network, &flight, from, to);
     else
-        route_mesh(network, &flight, to);
+        route_mesh(network, &flight, from, to);
     return flight.head + (flits - 1) * config->cycles_per_flit;
 }

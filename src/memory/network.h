@@ -8,13 +8,16 @@
 #include "base/counters.h"
 #include "config/config.h"
 
-struct link;
+struct window;
 
 struct network {
     struct network_config config;
     unsigned tiles;
     unsigned columns;
-    struct link *links;
+    struct window *windows; /* each link's bookings */
+    size_t link_count;
+    uint8_t column_of[MAX_CORES], row_of[MAX_CORES];
+    unsigned flits[2]; /* of a message without a line, and with one */
     struct counters *counters;
 };
 
@@ -22,8 +25,8 @@ void network_init(struct network *network, const struct network_config *config, 
                   struct counters *counters);
 void network_destroy(struct network *network);
 
-/* Sends a header and `payload` bytes, and returns the cycle at which the last flit arrives.
+/* Sends a header and perhaps a line, and returns the cycle at which the last flit arrives.
  * On an idle network that is router_latency for each router passed, link_latency for each link,
  * and cycles_per_flit for each flit after the first. */
-cycle_t network_send(struct network *network, unsigned from, unsigned to, unsigned payload,
+cycle_t network_send(struct network *network, unsigned from, unsigned to, bool has_line,
                      cycle_t departure);

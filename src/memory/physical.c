@@ -4,9 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
-/* A multiple of the host's huge page, which spares its TLB on a large guest. */
 #define CHUNK_BYTES (UINT64_C(32) << 20)
 #define CHUNK_PAGES (CHUNK_BYTES / PAGE_BYTES)
 
@@ -18,7 +16,7 @@ void physical_init(struct physical_memory *memory, uint64_t size)
 void physical_destroy(struct physical_memory *memory)
 {
     for (size_t i = 0; i < memory->chunk_count; i++)
-        munmap(memory->chunks[i], CHUNK_BYTES);
+        xunmap_huge(memory->chunks[i], CHUNK_BYTES);
     free(memory->chunks);
     free(memory->frames);
 }
@@ -27,8 +25,7 @@ static uint8_t *take_pool_page(struct physical_memory *memory)
 {
     size_t page = memory->pool_pages_used++ % CHUNK_PAGES;
     if (page == 0) {
-        uint8_t *chunk = xmap(CHUNK_BYTES, PROT_READ | PROT_WRITE);
-        madvise(chunk, CHUNK_BYTES, MADV_HUGEPAGE);
+        uint8_t *chunk = xmap_huge(CHUNK_BYTES);
         memory->chunks = array_reserve(memory->chunks, &memory->chunk_capacity,
                                        memory->chunk_count + 1, sizeof *memory->chunks);
         memory->chunks[memory->chunk_count++] = chunk;

@@ -91,15 +91,15 @@ static unsigned live_flags_at_exit(const struct block *block, const struct x86_d
 static void analyse(struct block *block)
 {
     unsigned live = block->live_flags_at_exit;
-    block->has_effect = block->uses_x87 = false;
+    block->has_effect = block->uses_x87 = block->uses_vectors = false;
     for (struct block_instruction *item = block->items + block->count; item-- > block->items;) {
         const struct x86_instruction *instruction = &item->instruction;
         item->flags = flag_use_of(instruction);
         item->live_flags = live = flags_live_before(item->flags, live);
         bool native = instruction->form == FORM_NATIVE;
         block->uses_x87 |= native && x86_uses_x87(instruction);
-        block->has_effect |=
-            block->uses_x87 || stores(instruction) || (native && x86_uses_vectors(instruction));
+        block->uses_vectors |= native && x86_uses_vectors(instruction);
+        block->has_effect |= block->uses_x87 || block->uses_vectors || stores(instruction);
     }
 }
 

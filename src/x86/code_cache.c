@@ -51,6 +51,7 @@ void code_cache_init(struct code_cache *cache, const struct x86_options *options
     if (cache->tables == MAP_FAILED)
         fatal("cannot map the translator's tables below 2 GiB");
     cache->tables->leave = x86_leave;
+    cache->tables->load_vectors = x86_load_vectors;
     x86_revoke(&cache->tables->pages[0].permit, 0);
     x86_decoder_init(&cache->decoder, options);
     start_generation(cache);

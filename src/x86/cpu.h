@@ -81,13 +81,14 @@ struct x86_cpu {
     bool had_effect;
 
     /* Private to the translator. switch.h has their offsets. */
-    bool x87_in_host;
+    bool x87_in_host, vectors_in_host;
     uint32_t site;
     void *host_stack;
     const void *resume;
     uint64_t scratch[2]; /* the host's R10 and R11, on the way out and back in */
 
     unsigned mode; /* a set of enum x86_mode */
+    uint32_t adopted_count;
 
     /* If accesses are logged, a block starts only while `log` is short of `log_limit`. */
     struct access_record *log, *log_limit;
@@ -98,6 +99,10 @@ struct x86_cpu {
     bool step_next;
     int fault; /* the host exception that ended the last run, or -1 */
     struct code_cache *code;
+
+    /* With the option, a transaction's read that has a plain permit takes a transactional one by
+     * itself. It lists the entry's offset in `lines` here, and the caller empties the list. */
+    uint32_t adopted[X86_LINE_ENTRIES];
 
     _Alignas(64) struct x86_line_entry lines[X86_LINE_ENTRIES];
     struct x86_fetch_entry fetches[X86_FETCH_ENTRIES];

@@ -33,8 +33,13 @@ struct site *add_site(struct translator *translator, enum site_kind kind)
 
 void emit_stop(struct translator *translator, enum asm_condition condition)
 {
+    asm_jump(translator->out, condition, translator->cache->cold.next);
+    emit_exit(translator);
+}
+
+void emit_exit(struct translator *translator)
+{
     struct code_cache *cache = translator->cache;
-    asm_jump(translator->out, condition, cache->cold.next);
     asm_store_immediate(&cache->cold, 4, CPU_FIELD(site), (int32_t)cache->site_count - 1);
     asm_jump(&cache->cold, ASM_ALWAYS, cache->leave);
 }

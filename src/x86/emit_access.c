@@ -59,6 +59,44 @@ static struct place member(struct place permit, size_t offset)
     return permit;
 }
 
+static struct place line_entry(void)
+{
+    return in_cpu(R11, offsetof(struct x86_cpu, lines));
+}
+
+#define LINE_FIELD(name) member(line_entry(), offsetof(struct x86_line_entry, name))
+
+static void emit_copy(struct assembler *out, struct place to, struct place from)
+{
+    asm_load(out, R10, from);
+    asm_store(out, to, R10);
+}
+
+/* The way out of a read that has no transactional permit. */
+static void emit_adoption_or_stop(struct translator *translator, unsigned size)
+{
+    struct assembler *cold = &translator->cache->cold;
+    asm_jump(translator->out, ASM_IF_ABOVE, cold->next);
+    asm_op(cold, ASM_ADD, 8, R10, LINE_FIELD(transactional.read_tag));
+    asm_op(cold, ASM_SUB, 8, R10, LINE_FIELD(plain.read_tag));
+    asm_arithmetic(cold, ASM_CMP_IMMEDIATE, 8, in_register(R10), (int32_t)(LINE_BYTES - size));
+    uint8_t *refusal = asm_jump(cold, ASM_IF_ABOVE, NULL);
+
+    emit_copy(cold, LINE_FIELD(transactional.read_tag), LINE_FIELD(plain.read_tag));
+    emit_copy(cold, LINE_FIELD(transactional.host), LINE_FIELD(plain.host));
+    struct place next = in_cpu(R10, offsetof(struct x86_cpu, adopted));
+    next.scale = sizeof(uint32_t);
+    asm_op(cold, ASM_LOAD, 4, R10, CPU_FIELD(adopted_count));
+    asm_op(cold, ASM_STORE, 4, R11, next);
+    asm_arithmetic(cold, ASM_ADD_IMMEDIATE, 4, CPU_FIELD(adopted_count), 1);
+    asm_jump(cold, ASM_ALWAYS, translator->out->next);
+
+    asm_retarget(refusal, cold->next);
+    asm_op(cold, ASM_ADD, 8, R10, LINE_FIELD(plain.read_tag));
+    asm_op(cold, ASM_SUB, 8, R10, LINE_FIELD(transactional.read_tag));
+    emit_exit(translator);
+}
+
 /* Subtracting the tag leaves the offset, so one comparison also catches an access that straddles.
  * On a stop, R10 and R11 are enough to work out the address again. */
 static void emit_permit_check(struct translator *translator, struct place permit, uint64_t unit,
@@ -73,7 +111,11 @@ static void emit_permit_check(struct translator *translator, struct place permit
                          : flags & RECORD_READS ? SITE_UPDATE
                                                 : SITE_WRITE)
         ->detail = size;
-    emit_stop(translator, ASM_IF_ABOVE);
+    if (!write && translator->block->mode == (X86_TIMED | X86_TRANSACTIONAL) &&
+        translator->cache->decoder.options.adopts_reads)
+        emit_adoption_or_stop(translator, size);
+    else
+        emit_stop(translator, ASM_IF_ABOVE);
 }
 
 static void emit_page_lookup(struct translator *translator, unsigned size, unsigned flags)
@@ -93,10 +135,7 @@ static void emit_line_lookup(struct translator *translator, struct guest_address
 {
     struct assembler *out = translator->out;
     unsigned mode = translator->block->mode;
-    struct place entry = in_cpu(R11, offsetof(struct x86_cpu, lines));
-    struct place permit =
-        member(entry, mode & X86_TRANSACTIONAL ? offsetof(struct x86_line_entry, transactional)
-                                               : offsetof(struct x86_line_entry, plain));
+    struct place permit = mode & X86_TRANSACTIONAL ? LINE_FIELD(transactional) : LINE_FIELD(plain);
     if (mode & X86_EARLY)
         permit = in_cpu(R11, offsetof(struct x86_cpu, early_lines));
     asm_op(out, ASM_LOAD, 4, R11, in_register(R10));
@@ -107,7 +146,7 @@ static void emit_line_lookup(struct translator *translator, struct guest_address
         asm_load(out, R10, CPU_FIELD(clock));
         asm_arithmetic(out, ASM_ADD_IMMEDIATE, 8, in_register(R10),
                        -(int32_t)translator->cycles_left);
-        asm_store(out, member(entry, offsetof(struct x86_line_entry, last_use)), R10);
+        asm_store(out, LINE_FIELD(last_use), R10);
     }
     emit_address(translator, address);
     asm_op(out, ASM_ADD, 8, R10, member(permit, offsetof(struct x86_permit, host)));

@@ -18,6 +18,7 @@ CHECK_OFFSET(CPU_HOST_STACK, host_stack);
 CHECK_OFFSET(CPU_RESUME, resume);
 CHECK_OFFSET(CPU_SCRATCH, scratch);
 CHECK_OFFSET(CPU_X87_IN_HOST, x87_in_host);
+CHECK_OFFSET(CPU_VECTORS_IN_HOST, vectors_in_host);
 
 #define SIGNAL_STACK_BYTES (UINT64_C(256) << 10)
 /* From linux/signal.h: use the stack's top even if the guest has pointed RSP into it. */
@@ -59,9 +60,7 @@ void host_prepare(void)
         stack_t stack = {.ss_sp = xmap(SIGNAL_STACK_BYTES, PROT_READ | PROT_WRITE),
                          .ss_size = SIGNAL_STACK_BYTES,
                          .ss_flags = AUTODISARM};
-        /* Valgrind lacks the flag. */
-        if (sigaltstack(&stack, NULL) != 0 &&
-            sigaltstack(&(stack_t){stack.ss_sp, 0, stack.ss_size}, NULL) != 0)
+        if (sigaltstack(&stack, NULL) != 0)
             fatal("cannot install a signal stack");
         host.prepared = true;
     }

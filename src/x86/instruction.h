@@ -24,6 +24,7 @@ struct x86_options {
     bool perfect_fetch;
     uint32_t pause_cycles;
     uint32_t untimed_pause_cycles;
+    bool adopts_reads; /* see struct x86_cpu */
     bool x87_aborts;
     bool vzeroupper_aborts;
     bool nontemporal_aborts;

@@ -22,6 +22,13 @@
     mov \register, \offset-CPU_BIAS(%r15)
 .endm
 
+.macro load_vectors
+    ldmxcsr CPU_MXCSR-CPU_BIAS(%r15)
+    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
+        vmovdqu CPU_YMM+32*\n-CPU_BIAS(%r15), %ymm\n
+    .endr
+.endm
+
     .text
     .globl x86_enter
     .type x86_enter, @function
@@ -34,22 +41,31 @@ x86_enter:
     cmpb $0, CPU_X87_IN_HOST-CPU_BIAS(%r15)
     je 1f
     frstor CPU_X87-CPU_BIAS(%r15)
-1:  ldmxcsr CPU_MXCSR-CPU_BIAS(%r15)
-    .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
-        vmovdqu CPU_YMM+32*\n-CPU_BIAS(%r15), %ymm\n
-    .endr
-    each_register load
+1:  cmpb $0, CPU_VECTORS_IN_HOST-CPU_BIAS(%r15)
+    je 2f
+    load_vectors
+2:  each_register load
     mov CPU_SCRATCH-CPU_BIAS(%r15), %r10
     jmp *CPU_RESUME-CPU_BIAS(%r15)
     .size x86_enter, . - x86_enter
 
+    .globl x86_load_vectors
+    .type x86_load_vectors, @function
+x86_load_vectors:
+    load_vectors
+    movb $1, CPU_VECTORS_IN_HOST-CPU_BIAS(%r15)
+    jmp *%r10
+    .size x86_load_vectors, . - x86_load_vectors
+
     .globl x86_leave
     .type x86_leave, @function
 x86_leave:
-    mov %r11, CPU_SCRATCH+8-CPU_BIAS(%r15)
     mov %r10, CPU_SCRATCH-CPU_BIAS(%r15)
+    mov %r11, CPU_SCRATCH+8-CPU_BIAS(%r15)
     each_register store
     mov CPU_HOST_STACK-CPU_BIAS(%r15), %rsp
+    cmpb $0, CPU_VECTORS_IN_HOST-CPU_BIAS(%r15)
+    je 1f
     .irp n, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15
         vmovdqu %ymm\n, CPU_YMM+32*\n-CPU_BIAS(%r15)
     .endr

@@ -28,6 +28,16 @@ static void emit_x87_load(struct assembler *out)
     asm_retarget(skip, out->next);
 }
 
+/* Likewise, since most runs are too short to meet a vector register. */
+static void emit_vector_load(struct translator *translator)
+{
+    struct assembler *out = translator->out, *cold = &translator->cache->cold;
+    asm_arithmetic(out, ASM_CMP_IMMEDIATE, 1, CPU_FIELD(vectors_in_host), 0);
+    asm_jump(out, ASM_IF_EQUAL, cold->next);
+    asm_load_immediate(cold, R10, (uintptr_t)out->next);
+    asm_jump_indirect(cold, at(NO_REGISTER, (intptr_t)&translator->cache->tables->load_vectors));
+}
+
 static void emit_timing(struct translator *translator)
 {
     const struct block *block = translator->block;
@@ -66,6 +76,8 @@ static void emit_entry(struct translator *translator)
         asm_store_immediate(out, 1, CPU_FIELD(had_effect), true);
     if (block->uses_x87)
         emit_x87_load(out);
+    if (block->uses_vectors)
+        emit_vector_load(translator);
 }
 
 static void emit_nothing(struct translator *translator UNUSED)

@@ -39,6 +39,9 @@ struct site *add_site(struct translator *translator, enum site_kind kind);
 /* Emits a jump that stops at the site that was added last. */
 void emit_stop(struct translator *translator, enum asm_condition condition);
 
+/* The part of that which lies among the exits. */
+void emit_exit(struct translator *translator);
+
 /* Emits a stop for the call watcher, after which the block goes on with R10 as it was. */
 void emit_watch(struct translator *translator, enum site_kind kind, enum asm_condition condition);
 
