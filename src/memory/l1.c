@@ -159,8 +159,10 @@ cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request)
     uint64_t *counters = cache->fabric->counters->value;
     struct l1_line *line = l1_find(cache, request->address);
     bool comes_near = must_come_near(cache, request, line);
-    if (is_busy(cache, request->address, line))
+    if (is_busy(cache, request->address, line)) {
+        cache->put_is_awaited |= !line;
         return CYCLE_NEVER;
+    }
     if (comes_near && !l1_inner_has_room(cache, request->address))
         return wait_for_room(cache);
     const struct l1_array *array = array_for(cache, request, line);

@@ -98,6 +98,7 @@ struct l1_cache {
     cycle_t far_latency; /* to bring a line into the first level */
     bool keeps_originals;
     bool acts_on_put_acks; /* set by a guard or client that may, while the core is running */
+    bool put_is_awaited;   /* a request has found its line on its way out */
     bool keep_speculative_lines;
     bool shared;
 

@@ -116,6 +116,15 @@ static void wake_client(const struct step *step)
     step->cache->client->retry(step->cache->client);
 }
 
+static void finish_put(const struct step *step)
+{
+    struct l1_cache *cache = step->cache;
+    if (cache->acts_on_put_acks || cache->put_is_awaited) {
+        cache->put_is_awaited = cache->put_is_awaited && cache->eviction_count > 1;
+        wake_client(step);
+    }
+}
+
 /* The directory sends no probe for this line before it has the unblock, so the core is sure to
  * make its access first. */
 static void finish_miss(const struct step *step)
@@ -207,17 +216,17 @@ static const struct row rows[L1_STATE_COUNT][L1_EVENT_COUNT] = {
     [L1_PUTTING_CLEAN][L1_FORWARD_MODIFIED] = {hand_over, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_CLEAN][L1_INVALIDATE] = {ack_invalidate, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_CLEAN][L1_RECALL] = {ack_recall, L1_AWAITING_PUT_ACK},
-    [L1_PUTTING_CLEAN][L1_PUT_ACK] = {wake_client, L1_INVALID},
+    [L1_PUTTING_CLEAN][L1_PUT_ACK] = {finish_put, L1_INVALID},
 
     [L1_PUTTING_DIRTY][L1_FORWARD_SHARED] = {share, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_DIRTY][L1_FORWARD_MODIFIED] = {hand_over, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_DIRTY][L1_INVALIDATE] = {ack_invalidate, L1_AWAITING_PUT_ACK},
     [L1_PUTTING_DIRTY][L1_RECALL] = {ack_recall, L1_AWAITING_PUT_ACK},
-    [L1_PUTTING_DIRTY][L1_PUT_ACK] = {wake_client, L1_INVALID},
+    [L1_PUTTING_DIRTY][L1_PUT_ACK] = {finish_put, L1_INVALID},
 
     [L1_AWAITING_PUT_ACK][L1_INVALIDATE] = {ack_invalidate, L1_AWAITING_PUT_ACK},
     [L1_AWAITING_PUT_ACK][L1_RECALL] = {ack_recall, L1_AWAITING_PUT_ACK},
-    [L1_AWAITING_PUT_ACK][L1_PUT_ACK] = {wake_client, L1_INVALID},
+    [L1_AWAITING_PUT_ACK][L1_PUT_ACK] = {finish_put, L1_INVALID},
 };
 
 static enum permission permission_of(const struct l1_line *line)
