@@ -1,126 +1,198 @@
-/* Times htmsim beside Cachegrind on each workload, prints the results as Markdown, and checks them
- * against the project's targets. The exit status is 1 if a target is missed. */
+/* Times htmsim on each workload, prints the results as Markdown, and checks them against the
+ * project's targets. The exit status is 1 if a target is missed. */
+#include "series.h"
+#include "subject.h"
 #include "targets.h"
-#include "timing.h"
+
+#include "base/alloc.h"
+#include "config/designs.h"
 
 #include <err.h>
-#include <limits.h>
-#include <math.h>
-#include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 
-#define NATIVELY WORDS(NULL)
-#define CACHEGRIND                                                                                 \
-    WORDS("valgrind", "--tool=cachegrind", "--cache-sim=yes", "--cachegrind-out-file=/dev/null")
-#define HTMSIM(path, cores) WORDS(path, "run", "--quiet", "--cores", cores, "--")
+#define START_UP_RUNS 10
 
-#define OBSERVED(path, ...) WORDS(path, "run", "--quiet", "--cores", "16", __VA_ARGS__, "--")
-
-enum {
-    RUNS = 2,
-    START_UP_RUNS = 5
-};
-
-/* How long Cachegrind must spend on the part of a workload that grows with `--scale`. */
-static const double MIN_WORK_SECONDS = 1;
-
+/* The columns of the first table, and then of the second. */
 enum ratio {
     ONE_CORE,
     SIXTEEN_CORES,
+    OUT_OF_ORDER,
     FAST_FORWARD,
+    TEN_TIMES_THE_WORK,
+    OUT_OF_ORDER_TO_IN_ORDER,
+    MANY_CORES_PER_INSTRUCTION,
+    MANY_CORES_PER_MESSAGE,
+    CHECKED,
+    PROFILED,
+    TRACED,
     RATIO_COUNT
 };
 
-struct result {
-    unsigned scale;
+#define FIRST_OF_SECOND_TABLE TEN_TIMES_THE_WORK
+
+struct row {
+    struct subject subject;
     struct cost native, cachegrind;
-    double ratios[RATIO_COUNT]; /* of htmsim's time to Cachegrind's */
-    double profiled, traced;    /* of the time with 16 cores and the option to that without */
-    double native_mebibytes, simulated_mebibytes; /* both with 16 threads */
+    double ratios[RATIO_COUNT];
+    double extra_mebibytes, tenth_extra_mebibytes; /* beyond the native run's */
 };
 
-/* The least power of two for which the work outweighs the fixed costs of starting and setting up.
- */
-static unsigned choose_scale(const char *workload)
+struct design_costs {
+    struct series per_instruction, in_all;
+};
+
+struct totals {
+    struct series ratios[RATIO_COUNT];
+    struct series fast_forward_to_cachegrind;
+    double extra_mebibytes, growth_in_mebibytes;
+    struct design_costs *designs; /* as in design_table */
+};
+
+/* ---- Measuring ---- */
+
+static double seconds(const struct subject *subject, const char *const *options)
 {
-    const char *const *no_work = WORDS(workload, "--threads=1", "--scale=1e-9");
-    double fixed = measure(CACHEGRIND, no_work, RUNS).seconds;
-    for (unsigned scale = 8;; scale *= 2) {
-        char option[32];
-        snprintf(option, sizeof option, "--scale=%u", scale);
-        double work =
-            measure(CACHEGRIND, WORDS(workload, "--threads=1", option), 1).seconds - fixed;
-        if (work >= fmax(MIN_WORK_SECONDS, 3 * fixed))
-            return scale;
+    return simulate(subject, options).cost.seconds;
+}
+
+static double time_per_instruction(const struct simulated *run, const struct simulated *base)
+{
+    return run->cost.seconds / run->instructions / (base->cost.seconds / base->instructions);
+}
+
+static void time_designs(const struct subject *subject, const struct simulated *base,
+                         struct design_costs *designs)
+{
+    for (size_t i = 0; i < design_count; i++) {
+        if (design_table[i].design == HTM_DESIGN_BASE)
+            continue;
+        struct simulated run = simulate(subject, WORDS("--design", design_table[i].name));
+        series_add(&designs[i].per_instruction, time_per_instruction(&run, base));
+        series_add(&designs[i].in_all, run.cost.seconds / base->cost.seconds);
     }
 }
 
-static struct result time_workload(const char *htmsim, const char *workload)
+/* What is compared only with htmsim itself needs less work. */
+static void time_a_tenth(struct row *row, double full_seconds, struct design_costs *designs)
 {
-    struct result result = {.scale = choose_scale(workload)};
-    char scale[32];
-    snprintf(scale, sizeof scale, "--scale=%u", result.scale);
-    const char *const *one_thread = WORDS(workload, scale, "--threads=1");
-    const char *const *sixteen_threads = WORDS(workload, scale, "--threads=16");
-    const char *const *unmeasured = WORDS(workload, scale, "--threads=1", "--empty-region");
-
-    result.native = measure(NATIVELY, one_thread, RUNS);
-    result.cachegrind = measure(CACHEGRIND, one_thread, RUNS);
-    const struct cost costs[RATIO_COUNT] = {
-        [ONE_CORE] = measure(HTMSIM(htmsim, "1"), one_thread, RUNS),
-        [SIXTEEN_CORES] = measure(HTMSIM(htmsim, "16"), sixteen_threads, RUNS),
-        [FAST_FORWARD] = measure(HTMSIM(htmsim, "1"), unmeasured, RUNS),
-    };
-    for (int i = 0; i < RATIO_COUNT; i++)
-        result.ratios[i] = costs[i].seconds / result.cachegrind.seconds;
-    double plain = costs[SIXTEEN_CORES].seconds;
-    result.profiled =
-        measure(OBSERVED(htmsim, "--profile=/dev/null"), sixteen_threads, RUNS).seconds / plain;
-    result.traced = measure(OBSERVED(htmsim, "--trace=/dev/null", "--trace-limit=1024GiB"),
-                            sixteen_threads, RUNS)
-                        .seconds /
-                    plain;
-    result.native_mebibytes = measure(NATIVELY, sixteen_threads, 1).mebibytes;
-    result.simulated_mebibytes = costs[SIXTEEN_CORES].mebibytes;
-    return result;
+    struct subject tenth = subject_tenth(&row->subject);
+    struct simulated base = simulate(&tenth, WORDS(NULL));
+    struct simulated many = simulate(&tenth, WORDS("--cores=256"));
+    double plain = base.cost.seconds;
+    row->ratios[TEN_TIMES_THE_WORK] = full_seconds / plain;
+    row->ratios[MANY_CORES_PER_INSTRUCTION] = time_per_instruction(&many, &base);
+    row->ratios[MANY_CORES_PER_MESSAGE] =
+        many.cost.seconds / many.messages / (plain / base.messages);
+    row->ratios[CHECKED] = seconds(&tenth, WORDS("--check")) / plain;
+    row->ratios[PROFILED] = seconds(&tenth, WORDS("--profile=/dev/null")) / plain;
+    row->ratios[TRACED] =
+        seconds(&tenth, WORDS("--trace=/dev/null", "--trace-limit=1024GiB")) / plain;
+    row->tenth_extra_mebibytes = base.cost.mebibytes - run_natively(&tenth, 16).mebibytes;
+    time_designs(&tenth, &base, designs);
 }
 
-static void print_heading(void)
+static void time_workload(struct row *row, struct totals *totals)
 {
-    puts("htmsim's times are multiples of Cachegrind's. Memory is the peak with 16 threads.\n"
-         "The times with `--profile` and `--trace` are multiples of that for 16 cores.\n\n"
-         "| Workload | `--scale` | Native | Cachegrind | 1 core | 16 cores | Fast-forward "
-         "| `--profile` | `--trace` | Native memory | htmsim memory |\n"
-         "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|");
+    const struct subject *subject = &row->subject;
+    row->native = run_natively(subject, 1);
+    row->cachegrind = run_under_cachegrind(subject);
+    double baseline = row->cachegrind.seconds;
+    struct cost sixteen = simulate(subject, WORDS(NULL)).cost;
+    double out_of_order = seconds(subject, WORDS("--machine=ooo16"));
+    double forwarded = fast_forward(subject).seconds;
+    row->ratios[ONE_CORE] = seconds(subject, WORDS("--cores=1")) / baseline;
+    row->ratios[SIXTEEN_CORES] = sixteen.seconds / baseline;
+    row->ratios[OUT_OF_ORDER] = out_of_order / baseline;
+    row->ratios[FAST_FORWARD] = forwarded / row->native.seconds;
+    row->ratios[OUT_OF_ORDER_TO_IN_ORDER] = out_of_order / sixteen.seconds;
+    row->extra_mebibytes = sixteen.mebibytes - run_natively(subject, 16).mebibytes;
+    time_a_tenth(row, sixteen.seconds, totals->designs);
+
+    for (int ratio = 0; ratio < RATIO_COUNT; ratio++)
+        series_add(&totals->ratios[ratio], row->ratios[ratio]);
+    series_add(&totals->fast_forward_to_cachegrind, forwarded / baseline);
+    totals->extra_mebibytes = fmax(totals->extra_mebibytes, row->extra_mebibytes);
+    totals->growth_in_mebibytes =
+        fmax(totals->growth_in_mebibytes, row->extra_mebibytes - row->tenth_extra_mebibytes);
 }
 
-static void print_ratios(const double *ratios)
+/* ---- Printing ---- */
+
+static void print_ratios(const double *ratios, int first, int end)
 {
-    for (int i = 0; i < RATIO_COUNT; i++)
-        printf(" %.2f |", ratios[i]);
+    for (int ratio = first; ratio < end; ratio++)
+        printf(" %.2f |", ratios[ratio]);
 }
 
-static void print_result(const char *name, const struct result *result)
+static void print_workloads(const struct row *rows, size_t count, const double *means)
 {
-    printf("| %s | %u | %.2f s | %.2f s |", name, result->scale, result->native.seconds,
-           result->cachegrind.seconds);
-    print_ratios(result->ratios);
-    printf(" %.2f | %.2f |", result->profiled, result->traced);
-    printf(" %.0f MiB | %.0f MiB |\n", result->native_mebibytes, result->simulated_mebibytes);
-    fflush(stdout);
+    puts("| Workload | `--scale` | Native | Cachegrind | 1 core | 16 cores | `ooo16` "
+         "| Fast-forward, times native | Extra memory |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|");
+    for (const struct row *row = rows; row < rows + count; row++) {
+        printf("| %s | %g | %.2f s | %.2f s |", row->subject.name, row->subject.scale,
+               row->native.seconds, row->cachegrind.seconds);
+        print_ratios(row->ratios, 0, FIRST_OF_SECOND_TABLE);
+        printf(" %.0f MiB |\n", row->extra_mebibytes);
+    }
+    printf("| Geometric mean | | | |");
+    print_ratios(means, 0, FIRST_OF_SECOND_TABLE);
+
+    puts(" |\n\n| Workload | 10 times the work | `ooo16` | 256 cores, per instruction "
+         "| 256 cores, per message | `--check` | `--profile` | `--trace` |\n"
+         "|---|--:|--:|--:|--:|--:|--:|--:|");
+    for (size_t i = 0; i <= count; i++) {
+        printf("| %s |", i < count ? rows[i].subject.name : "Geometric mean");
+        print_ratios(i < count ? rows[i].ratios : means, FIRST_OF_SECOND_TABLE, RATIO_COUNT);
+        putchar('\n');
+    }
 }
 
-static bool check_targets(const double *means, double start_up_seconds, double extra_mebibytes,
-                          double worst_profiled)
+/* Returns the largest mean per instruction. */
+static double print_designs(const struct design_costs *designs)
 {
+    double slowest = 0;
+    puts("\n| Design | Per instruction | In all |\n|---|--:|--:|");
+    for (size_t i = 0; i < design_count; i++) {
+        if (designs[i].in_all.count == 0)
+            continue;
+        double mean = series_mean(&designs[i].per_instruction);
+        printf("| `%s` | %.2f | %.2f |\n", design_table[i].name, mean,
+               series_mean(&designs[i].in_all));
+        slowest = fmax(slowest, mean);
+    }
+    return slowest;
+}
+
+static bool report(const struct row *rows, size_t count, const struct totals *totals,
+                   struct cost start_up)
+{
+    double means[RATIO_COUNT];
+    for (int ratio = 0; ratio < RATIO_COUNT; ratio++)
+        means[ratio] = series_mean(&totals->ratios[ratio]);
+    print_workloads(rows, count, means);
+    double slowest_design = print_designs(totals->designs);
     const struct target targets[] = {
-        {"16 cores, times Cachegrind", means[SIXTEEN_CORES], 8, AT_MOST},
-        {"Fast-forward, times Cachegrind", means[FAST_FORWARD], 0.5, AT_MOST},
-        {"Slowest `--profile`, times the run without", worst_profiled, 1.3, AT_MOST},
-        {"Start-up, ms", start_up_seconds * 1000, 100, AT_MOST},
-        {"Most memory beyond the guest's own, MiB", extra_mebibytes, 200, AT_MOST},
+        {"1 core, times Cachegrind", means[ONE_CORE], 0.75, AT_MOST},
+        {"16 cores, times Cachegrind", means[SIXTEEN_CORES], 2, AT_MOST},
+        {"16 cores, the slowest workload", totals->ratios[SIXTEEN_CORES].largest, 6, AT_MOST},
+        {"`ooo16`, times Cachegrind", means[OUT_OF_ORDER], 6, AT_MOST},
+        {"`ooo16`, times `inorder16`", means[OUT_OF_ORDER_TO_IN_ORDER], 4, AT_MOST},
+        {"The slowest design, times `base` per instruction", slowest_design, 1.3, AT_MOST},
+        {"Fast-forward, times native", means[FAST_FORWARD], 4, AT_MOST},
+        {"Fast-forward, times Cachegrind", series_mean(&totals->fast_forward_to_cachegrind), 0.5,
+         AT_MOST},
+        {"256 cores, times 16 per instruction", means[MANY_CORES_PER_INSTRUCTION], 2, AT_MOST},
+        {"256 cores, times 16 per message", means[MANY_CORES_PER_MESSAGE], 2, AT_MOST},
+        {"10 times the work, times the time", means[TEN_TIMES_THE_WORK], 11, AT_MOST},
+        {"10 times the work, most growth in extra memory, MiB", totals->growth_in_mebibytes, 8,
+         AT_MOST},
+        {"Most extra memory, MiB", totals->extra_mebibytes, 200, AT_MOST},
+        {"`--check`, times the run without", means[CHECKED], 3, AT_MOST},
+        {"`--profile`, times the run without", means[PROFILED], 1.3, AT_MOST},
+        {"Start-up, ms", start_up.seconds * 1000, 100, AT_MOST},
     };
-    return targets_check(targets, sizeof targets / sizeof *targets);
+    return targets_check(targets, COUNT_OF(targets));
 }
 
 int main(int argc, char **argv)
@@ -128,27 +200,20 @@ int main(int argc, char **argv)
     if (argc < 4)
         errx(EXIT_CANNOT_MEASURE, "needs the path of htmsim, a folder, and workloads in it");
     const char *htmsim = argv[1], *folder = argv[2];
-    char **names = &argv[3];
-    int count = argc - 3;
+    size_t count = (size_t)argc - 3;
+    struct row *rows = xcalloc(count, sizeof *rows);
+    struct totals totals = {.designs = xcalloc(design_count, sizeof *totals.designs)};
 
-    struct cost start_up = measure(WORDS(htmsim, "run", "--"), WORDS("/bin/true"), START_UP_RUNS);
-    double means[RATIO_COUNT] = {1, 1, 1};
-    double extra_mebibytes = 0;
-    double worst_profiled = 0;
-    print_heading();
-    for (int i = 0; i < count; i++) {
-        char workload[PATH_MAX];
-        snprintf(workload, sizeof workload, "%s/%s", folder, names[i]);
-        struct result result = time_workload(htmsim, workload);
-        print_result(names[i], &result);
-        for (int ratio = 0; ratio < RATIO_COUNT; ratio++)
-            means[ratio] *= pow(result.ratios[ratio], 1.0 / count);
-        worst_profiled = fmax(worst_profiled, result.profiled);
-        extra_mebibytes =
-            fmax(extra_mebibytes, result.simulated_mebibytes - result.native_mebibytes);
+    struct cost start_up = measure(LISTS(WORDS(htmsim, "run", "--", "/bin/true")), START_UP_RUNS);
+    for (size_t i = 0; i < count; i++) {
+        fprintf(stderr, "Timing %s (%zu of %zu)\n", argv[3 + i], i + 1, count);
+        rows[i].subject = subject_create(htmsim, folder, argv[3 + i]);
+        time_workload(&rows[i], &totals);
     }
-    printf("| Geometric mean | | | |");
-    print_ratios(means);
-    puts(" | | | |");
-    return check_targets(means, start_up.seconds, extra_mebibytes, worst_profiled) ? 0 : 1;
+    bool met = report(rows, count, &totals, start_up);
+    for (size_t i = 0; i < count; i++)
+        free(rows[i].subject.path);
+    free(rows);
+    free(totals.designs);
+    return !met;
 }

@@ -20,10 +20,10 @@ enum {
 
 static double time_sweep(const char *htmsim, const char *jobs)
 {
-    return measure(
-               WORDS(htmsim, "compare", "--jobs", jobs),
-               WORDS("--design=base,cit", "--seeds=10", "--workload=kmeans", "--", "--scale=0.25"),
-               1)
+    return measure(LISTS(WORDS(htmsim, "compare", "--jobs", jobs),
+                         WORDS("--design=base,cit", "--seeds=10", "--workload=kmeans", "--",
+                               "--scale=0.25")),
+                   1)
         .seconds;
 }
 
@@ -85,17 +85,17 @@ static struct cost time_reports(const char *htmsim)
     if (!folder || !directory_make(pool_text(&pool, "%s/" RUNS_FOLDER, folder), &error))
         errx(EXIT_CANNOT_MEASURE, "%s", error.message);
     const char *model = pool_text(&pool, "%s/model", folder);
-    measure(WORDS(htmsim, "run", "--stats", model), WORDS("--workload=kmeans"), 1);
+    measure(LISTS(WORDS(htmsim, "run", "--stats", model, "--workload=kmeans")), 1);
     json_t *statistics = file_read_json(model, &error);
 
     struct cost worst = {0};
     for (unsigned seeds = 1; seeds <= 10; seeds *= 10) {
         fill_folder(folder, statistics, seeds, &pool);
-        struct cost cost = measure(WORDS(htmsim, "report", folder),
-                                   WORDS(pool_text(&pool, "--html=%s/report.html", folder),
-                                         pool_text(&pool, "--csv=%s/runs.csv", folder),
-                                         pool_text(&pool, "--figures=%s/figures", folder)),
-                                   RUNS);
+        struct cost cost = measure(
+            LISTS(WORDS(htmsim, "report", folder, pool_text(&pool, "--html=%s/report.html", folder),
+                        pool_text(&pool, "--csv=%s/runs.csv", folder),
+                        pool_text(&pool, "--figures=%s/figures", folder))),
+            RUNS);
         worst.seconds = fmax(worst.seconds, cost.seconds);
         worst.mebibytes = fmax(worst.mebibytes, cost.mebibytes);
     }

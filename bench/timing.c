@@ -12,7 +12,8 @@
 #include <unistd.h>
 
 enum {
-    MAX_WORDS = 32
+    MAX_WORDS = 32,
+    ENOUGH_SECONDS = 2,
 };
 
 static double now(void)
@@ -72,14 +73,16 @@ static size_t append(const char **words, size_t count, const char *const *more)
     return count;
 }
 
-struct cost measure(const char *const *launcher, const char *const *program, int runs)
+struct cost measure(const char *const *const *lists, int runs)
 {
     const char *words[MAX_WORDS] = {0};
-    size_t count = append(words, append(words, 0, launcher), program);
+    size_t count = 0;
+    for (; *lists; lists++)
+        count = append(words, count, *lists);
     assert(count > 0);
 
     struct cost best = run_once(words);
-    for (int run = 1; run < runs; run++) {
+    for (int run = 1; run < runs && run * best.seconds < ENOUGH_SECONDS; run++) {
         struct cost cost = run_once(words);
         if (cost.seconds < best.seconds)
             best = cost;

@@ -6,11 +6,14 @@
 
 #define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
+#define LISTS(...) ((const char *const *const[]){__VA_ARGS__, NULL})
+
 struct cost {
     double seconds;   /* on the wall clock */
     double mebibytes; /* peak resident memory */
 };
 
-/* Runs `launcher` followed by `program`, which are both lists that end with NULL. Of `runs` runs,
- * returns the fastest: whatever else the machine does can only add time. */
-struct cost measure(const char *const *launcher, const char *const *program, int runs);
+/* Runs the command that the lists of words make together, up to `runs` times, and returns the
+ * fastest: whatever else the machine does can only add time. It stops after some seconds, over
+ * which that evens out. */
+struct cost measure(const char *const *const *lists, int runs);

@@ -1,0 +1,89 @@
+#include "subject.h"
+
+#include "base/alloc.h"
+#include "study/support/tool.h"
+
+#include <err.h>
+#include <fcntl.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define RUNS 3
+
+/* How long Cachegrind must spend on the part of a workload that grows with `--scale`. */
+#define MIN_WORK_SECONDS 1.0
+
+static struct cost run(const struct subject *subject, const char *const *launcher,
+                       const char *const *arguments, int runs)
+{
+    char *scale = xasprintf("--scale=%g", subject->scale);
+    struct cost cost = measure(LISTS(launcher, WORDS(subject->path, scale), arguments), runs);
+    free(scale);
+    return cost;
+}
+
+static struct cost cachegrind(const struct subject *subject, int runs)
+{
+    return run(subject,
+               WORDS("valgrind", "--tool=cachegrind", "--cache-sim=yes",
+                     "--cachegrind-out-file=/dev/null"),
+               WORDS("--threads=1"), runs);
+}
+
+/* The scale is the least power of two for which the work outweighs starting and setting up. */
+struct subject subject_create(const char *htmsim, const char *folder, const char *name)
+{
+    struct subject subject = {htmsim, name, xasprintf("%s/%s", folder, name), .scale = 1e-9};
+    double fixed = cachegrind(&subject, RUNS).seconds;
+    subject.scale = 8;
+    while (cachegrind(&subject, 1).seconds - fixed < fmax(MIN_WORK_SECONDS, 3 * fixed))
+        subject.scale *= 2;
+    return subject;
+}
+
+struct subject subject_tenth(const struct subject *subject)
+{
+    struct subject tenth = *subject;
+    tenth.scale /= 10;
+    return tenth;
+}
+
+struct cost run_natively(const struct subject *subject, unsigned threads)
+{
+    char *option = xasprintf("--threads=%u", threads);
+    struct cost cost = run(subject, WORDS(NULL), WORDS(option), RUNS);
+    free(option);
+    return cost;
+}
+
+struct cost run_under_cachegrind(const struct subject *subject)
+{
+    return cachegrind(subject, RUNS);
+}
+
+struct cost fast_forward(const struct subject *subject)
+{
+    return run(subject, WORDS(subject->htmsim, "run", "--quiet", "--cores=1", "--"),
+               WORDS("--empty-region"), RUNS);
+}
+
+struct simulated simulate(const struct subject *subject, const char *const *options)
+{
+    struct memory_file file = memory_file_create();
+    fcntl(file.descriptor, F_SETFD, 0); /* for htmsim to inherit */
+    char *scale = xasprintf("--scale=%g", subject->scale);
+    struct simulated result = {
+        .cost = measure(LISTS(WORDS(subject->htmsim, "run", "--quiet", "--stats", file.path),
+                              options, WORDS("--", subject->path, scale)),
+                        RUNS)};
+    json_t *statistics = json_load_file(file.path, 0, NULL);
+    if (json_unpack(statistics, "{sF s{sF}}", "instructions", &result.instructions, "counters",
+                    "messages", &result.messages) != 0)
+        errx(EXIT_CANNOT_MEASURE, "%s gave no statistics", subject->name);
+    json_decref(statistics);
+    free(scale);
+    close(file.descriptor);
+    return result;
+}
