@@ -32,14 +32,15 @@ static struct cost cachegrind(const struct subject *subject, int runs)
                WORDS("--threads=1"), runs);
 }
 
-/* The scale is the least power of two for which the work outweighs starting and setting up. */
+/* The scale is one at which the work outweighs starting and setting up. */
 struct subject subject_create(const char *htmsim, const char *folder, const char *name)
 {
     struct subject subject = {htmsim, name, xasprintf("%s/%s", folder, name), .scale = 1e-9};
     double fixed = cachegrind(&subject, RUNS).seconds;
-    subject.scale = 8;
-    while (cachegrind(&subject, 1).seconds - fixed < fmax(MIN_WORK_SECONDS, 3 * fixed))
+    double wanted = fmax(MIN_WORK_SECONDS, 3 * fixed), work;
+    for (subject.scale = 8; (work = cachegrind(&subject, RUNS).seconds - fixed) < wanted / 2;)
         subject.scale *= 2;
+    subject.scale = ceil(subject.scale * wanted / work);
     return subject;
 }
 

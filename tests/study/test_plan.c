@@ -63,6 +63,19 @@ TEST(the_plans_of_the_manual_work)
                   "2\n");
 }
 
+TEST(the_papers_plans_take_bundled_workloads_or_a_folder_of_stamp)
+{
+    expect(0, "for name in genome intruder kmeans labyrinth ssca2 vacation yada; do "
+              "mkdir $name && cp subject $name/$name; done");
+    expect(0,
+           "for plan in '" SOURCE_DIR "'/studies/*.ini; do "
+           "  " TOOL " sweep \"$plan\" --dry-run >runs && ! grep -v -e --workload= runs || exit; "
+           "  grep -q '^stamp =' \"$plan\" || continue; "
+           "  " TOOL " sweep \"$plan\" --dry-run --define stamp=. >runs && grep -q ./yada runs && "
+           "  ! grep -e --workload= runs || exit; "
+           "done");
+}
+
 TEST(threads_count_hardware_contexts)
 {
     assert_contains(runs_of("[sweep]\ncores = 3\nmachine.contexts_per_core = 2\n"
@@ -163,6 +176,7 @@ int main(void)
         FRESH_TEST(machines_settings_and_variables_are_axes),
         FRESH_TEST(a_value_with_a_comma_can_be_quoted),
         FRESH_TEST(the_plans_of_the_manual_work),
+        FRESH_TEST(the_papers_plans_take_bundled_workloads_or_a_folder_of_stamp),
         FRESH_TEST(threads_count_hardware_contexts),
         FRESH_TEST(a_variant_has_its_own_settings_and_arguments),
         FRESH_TEST(a_folder_of_programs_can_come_from_the_command_line),

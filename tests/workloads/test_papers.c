@@ -28,7 +28,7 @@ static void pair_free(struct pair *pair)
 
 TEST(cit_beats_base_on_listing_3)
 {
-    struct pair pair = compare("cit", "--workload mixed-contention");
+    struct pair pair = compare("cit", "--machine ooo16 --workload mixed-contention");
     assert_true(ratio(&pair, "cycles") < 0.9);
     assert_true(ratio(&pair, "time.has_lock") < 0.1);
     assert_statistics(&pair.other,

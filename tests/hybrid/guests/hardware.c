@@ -180,15 +180,21 @@ static void a_set_holds_sixteen_lines(void)
                  _XABORT_CAPACITY);
 }
 
+/* One copy of the code, so that its own cost is the same each time. */
+__attribute__((noinline)) static uint64_t cycles_of_load(const struct line *line)
+{
+    return CYCLES_OF(htm_ldr(&line->value, 8));
+}
+
 /* Table 2. The reading of the clock is good to a cycle. */
 static void latencies_are_the_papers(void)
 {
     const struct line *first = touched_lines(8 * BUFFER_LINES);
     uint64_t least = UINT64_MAX, most = 0;
     (void)a.value;
-    uint64_t overhead = CYCLES_OF(htm_ldr(&a.value, 8)) - L1_HIT;
+    uint64_t overhead = cycles_of_load(&a) - L1_HIT;
     for (size_t i = 0; i < BUFFER_LINES; i++) {
-        uint64_t latency = CYCLES_OF(htm_ldr(&first[i].value, 8)) - overhead;
+        uint64_t latency = cycles_of_load(&first[i]) - overhead;
         least = latency < least ? latency : least;
         most = latency > most ? latency : most;
     }
