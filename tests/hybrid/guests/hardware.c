@@ -186,7 +186,7 @@ __attribute__((noinline)) static uint64_t cycles_of_load(const struct line *line
     return CYCLES_OF(htm_ldr(&line->value, 8));
 }
 
-/* Table 2. The reading of the clock is good to a cycle. */
+/* Table 2. Each way, a miss may wait a cycle behind the messages that evict its victim. */
 static void latencies_are_the_papers(void)
 {
     const struct line *first = touched_lines(8 * BUFFER_LINES);
@@ -198,8 +198,8 @@ static void latencies_are_the_papers(void)
         least = latency < least ? latency : least;
         most = latency > most ? latency : most;
     }
-    expect_between(least, FASTEST_L2_HIT - 1, FASTEST_L2_HIT + 1);
-    expect_between(most, SLOWEST_L2_HIT - 1, SLOWEST_L2_HIT + 1);
+    expect_equal(least, FASTEST_L2_HIT);
+    expect_between(most, SLOWEST_L2_HIT, SLOWEST_L2_HIT + 2);
 }
 
 /* ---- The exception flag ---- */
