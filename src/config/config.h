@@ -120,6 +120,7 @@ struct config {
     struct {
         unsigned policy; /* a row of policies.def */
         uint64_t plea_bits;
+        bool refetch_first;
     } please;
     struct {
         uint64_t buffer_size;

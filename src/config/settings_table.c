@@ -166,6 +166,9 @@ const struct setting setting_table[] = {
      "Which of two transactions yields to the other's plea."},
     {COUNT(please.plea_bits, 1, 64), "16", ESTIMATE,
      "Width of the priority in a plea. A larger priority saturates."},
+    {SWITCH(please.refetch_first), "false", NULL,
+     "A refetch passes the requests that wait for its line. This changes the directory, which the "
+     "paper does not."},
 
     {SIZE(hybrid.buffer_size, LINE_BYTES, 16 * MIB), "32KiB", HYBRID_TABLE,
      "Capacity of each core's transactional buffer."},

@@ -1,5 +1,5 @@
 /* A conflict policy for PleaseTM: a function that gives a transaction's priority. The priority
- * rides on its plea, and a requester yields unless its own is higher.
+ * rides on its plea, and a requester yields if its own is lower.
  *
  * A policy is one file in policies/, and one row of config/policies.def. */
 #pragma once
@@ -8,6 +8,7 @@
 
 /* One side of a conflict. */
 struct contender {
+    bool pleads;            /* it had the contested line first */
     bool writes;            /* it has written the contested line, or is asking to */
     uint64_t lines;         /* that this attempt has read or written */
     uint64_t written_lines; /* those that it has written */

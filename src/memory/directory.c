@@ -109,7 +109,8 @@ static void handle_request(struct directory *directory, const struct message *re
 
     struct directory_entry *entry = entry_at(directory, way);
     if (is_blocked(entry)) {
-        enqueue(entry, request, has_chosen_victim);
+        bool urgent = request->claim.flags & CLAIM_URGENT && entry->state != DIRECTORY_RECALLING;
+        enqueue(entry, request, has_chosen_victim || urgent);
         return;
     }
     directory->last_uses[way] = directory->fabric->events->now;

@@ -37,7 +37,10 @@ enum message_type {
     MESSAGE_MEMORY_DATA,
 };
 
-/* What one transaction tells another. The protocol carries it, and never looks inside. */
+/* The one flag of a claim that the protocol looks at: such a request waits ahead of the others. */
+#define CLAIM_URGENT (1 << 15)
+
+/* What one transaction tells another. The protocol carries it. */
 struct claim {
     uint64_t priority;
     uint32_t attempt;

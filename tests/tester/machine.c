@@ -54,6 +54,7 @@ static void draw_designs_settings(struct config *config, struct random *random)
     config->cit.queue_entries = between(random, 0, 3);
     config->please.policy = random_below(random, policy_count());
     config->please.plea_bits = between(random, 1, 8);
+    config->please.refetch_first = one_in(random, 4);
     config->hybrid.buffer_ways = between(random, 2, 4);
     config->hybrid.buffer_size = config->hybrid.buffer_ways * LINE_BYTES * between(random, 1, 2);
     config->runtime.max_attempts = between(random, 1, 6);

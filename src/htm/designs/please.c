@@ -12,10 +12,11 @@ static policy_function *const policies[] = {
 #undef POLICY
 };
 
-static uint64_t priority(const struct transaction *transaction, bool writes)
+static uint64_t rank(const struct transaction *transaction, bool writes, bool pleads)
 {
     const struct config *config = transaction->htm->config;
     struct contender contender = {
+        .pleads = pleads,
         .writes = writes,
         .lines = transaction->footprint.lines.count,
         .written_lines = transaction->footprint.copies,
@@ -25,6 +26,11 @@ static uint64_t priority(const struct transaction *transaction, bool writes)
     };
     return min_u64(policies[config->please.policy](&contender),
                    UINT64_MAX >> (64 - config->please.plea_bits));
+}
+
+static uint64_t priority(const struct transaction *transaction, bool writes)
+{
+    return rank(transaction, writes, true);
 }
 
 static void plead(struct transaction *holder, const struct conflict *conflict)
@@ -52,15 +58,19 @@ static enum verdict contest(struct transaction *holder, const struct conflict *c
     }
     /* Within a core the line does not move, so the two are compared on the spot. */
     bool writes = footprint_has_written(&holder->footprint, conflict->line);
+    const struct transaction *requester = holder->htm->transactions[conflict->other.context];
     bool wins = conflict->other.flags & CLAIM_SPECULATIVE &&
-                priority(holder, writes) >= conflict->other.priority;
+                priority(holder, writes) > rank(requester, conflict->write, false);
     return wins ? VERDICT_REFUSE : lose(holder, conflict);
 }
 
 static void contested(struct transaction *requester, const struct conflict *conflict)
 {
-    bool yields =
-        conflict->local || conflict->other.priority >= priority(requester, conflict->write);
+    /* A refetch loses a tie, or the two would take the line from each other in turn. */
+    bool refetches = requester->plea.line == conflict->line;
+    uint64_t own = rank(requester, conflict->write, false);
+    bool yields = conflict->other.priority > own || conflict->local ||
+                  (refetches && conflict->other.priority == own);
     if (!conflict->local)
         engine_count(requester, yields ? COUNTER_PLEAS_ACCEPTED : COUNTER_PLEAS_OVERRIDDEN);
     if (yields)
@@ -105,6 +115,7 @@ void plea_advance(struct transaction *transaction)
         struct l1_request request = {line, written ? ACCESS_WRITE : ACCESS_READ, L1_NEAR,
                                      claim_of(transaction, written)};
         request.claim.flags |= written ? CLAIM_WRITES : 0;
+        request.claim.flags |= transaction->htm->config->please.refetch_first ? CLAIM_URGENT : 0;
         l1_make_room(cache, &request);
         if (transaction->plea.line == NO_LINE)
             return;

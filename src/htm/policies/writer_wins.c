@@ -3,5 +3,5 @@
 
 uint64_t writer_wins(const struct contender *contender)
 {
-    return contender->writes;
+    return contender->writes && contender->pleads;
 }

@@ -69,6 +69,12 @@ static void the_writer_beats_the_first_reader(void)
     expect_winner(&t1, &t0, B);
 }
 
+static void a_tie_goes_to_the_requester(void)
+{
+    play_together(t0_writes, t1_writes);
+    expect_winner(&t1, &t0, B);
+}
+
 static void store_b(void)
 {
     at(MIDDLE);
@@ -365,7 +371,7 @@ static void a_store_meets_a_full_signature(void)
 
 SCENARIOS(SCENARIO(figure_2_friendly_fire), SCENARIO(the_first_writer_wins),
           SCENARIO(the_first_reader_wins), SCENARIO(the_writer_beats_the_first_reader),
-          SCENARIO(figure_5_plain_code_ignores_a_plea),
+          SCENARIO(a_tie_goes_to_the_requester), SCENARIO(figure_5_plain_code_ignores_a_plea),
           SCENARIO(figure_7_more_work_overrides_a_plea), SCENARIO(more_work_does_not_help),
           SCENARIO(more_aborts_override_a_plea), SCENARIO(figure_8_aba),
           SCENARIO(a_silent_store_aborts_nothing), SCENARIO(several_readers_beat_one_writer),
