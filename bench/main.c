@@ -11,7 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define START_UP_RUNS 10
+#define START_UP_SECONDS 1
 
 /* The columns of the first table, and then of the second. */
 enum ratio {
@@ -79,11 +79,14 @@ static void time_a_tenth(struct row *row, double full_seconds, struct design_cos
     struct subject tenth = subject_tenth(&row->subject);
     struct simulated base = simulate(&tenth, WORDS(NULL));
     struct simulated many = simulate(&tenth, WORDS("--cores=256"));
+    base.cost.seconds = (base.cost.seconds + seconds(&tenth, WORDS(NULL))) / 2; /* all rest on it */
     double plain = base.cost.seconds;
     row->ratios[TEN_TIMES_THE_WORK] = full_seconds / plain;
     row->ratios[MANY_CORES_PER_INSTRUCTION] = time_per_instruction(&many, &base);
     row->ratios[MANY_CORES_PER_MESSAGE] =
         many.cost.seconds / many.messages / (plain / base.messages);
+    row->ratios[OUT_OF_ORDER_TO_IN_ORDER] = seconds(&tenth, WORDS("--machine=ooo16")) / plain;
+    row->ratios[OUT_OF_ORDER] = row->ratios[OUT_OF_ORDER_TO_IN_ORDER] * row->ratios[SIXTEEN_CORES];
     row->ratios[CHECKED] = seconds(&tenth, WORDS("--check")) / plain;
     row->ratios[PROFILED] = seconds(&tenth, WORDS("--profile=/dev/null")) / plain;
     row->ratios[TRACED] =
@@ -99,13 +102,10 @@ static void time_workload(struct row *row, struct totals *totals)
     row->cachegrind = run_under_cachegrind(subject);
     double baseline = row->cachegrind.seconds;
     struct cost sixteen = simulate(subject, WORDS(NULL)).cost;
-    double out_of_order = seconds(subject, WORDS("--machine=ooo16"));
     double forwarded = fast_forward(subject).seconds;
     row->ratios[ONE_CORE] = seconds(subject, WORDS("--cores=1")) / baseline;
     row->ratios[SIXTEEN_CORES] = sixteen.seconds / baseline;
-    row->ratios[OUT_OF_ORDER] = out_of_order / baseline;
     row->ratios[FAST_FORWARD] = forwarded / row->native.seconds;
-    row->ratios[OUT_OF_ORDER_TO_IN_ORDER] = out_of_order / sixteen.seconds;
     row->extra_mebibytes = sixteen.mebibytes - run_natively(subject, 16).mebibytes;
     time_a_tenth(row, sixteen.seconds, totals->designs);
 
@@ -204,7 +204,8 @@ int main(int argc, char **argv)
     struct row *rows = xcalloc(count, sizeof *rows);
     struct totals totals = {.designs = xcalloc(design_count, sizeof *totals.designs)};
 
-    struct cost start_up = measure(LISTS(WORDS(htmsim, "run", "--", "/bin/true")), START_UP_RUNS);
+    struct cost start_up =
+        measure(LISTS(WORDS(htmsim, "run", "--", "/bin/true")), START_UP_SECONDS);
     for (size_t i = 0; i < count; i++) {
         fprintf(stderr, "Timing %s (%zu of %zu)\n", argv[3 + i], i + 1, count);
         rows[i].subject = subject_create(htmsim, folder, argv[3 + i]);

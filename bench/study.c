@@ -23,7 +23,7 @@ static double time_sweep(const char *htmsim, const char *jobs)
     return measure(LISTS(WORDS(htmsim, "compare", "--jobs", jobs),
                          WORDS("--design=base,cit", "--seeds=10", "--workload=kmeans", "--",
                                "--scale=0.25")),
-                   1)
+                   0)
         .seconds;
 }
 
@@ -85,7 +85,7 @@ static struct cost time_reports(const char *htmsim)
     if (!folder || !directory_make(pool_text(&pool, "%s/" RUNS_FOLDER, folder), &error))
         errx(EXIT_CANNOT_MEASURE, "%s", error.message);
     const char *model = pool_text(&pool, "%s/model", folder);
-    measure(LISTS(WORDS(htmsim, "run", "--stats", model, "--workload=kmeans")), 1);
+    measure(LISTS(WORDS(htmsim, "run", "--stats", model, "--workload=kmeans")), 0);
     json_t *statistics = file_read_json(model, &error);
 
     struct cost worst = {0};
@@ -95,7 +95,7 @@ static struct cost time_reports(const char *htmsim)
             LISTS(WORDS(htmsim, "report", folder, pool_text(&pool, "--html=%s/report.html", folder),
                         pool_text(&pool, "--csv=%s/runs.csv", folder),
                         pool_text(&pool, "--figures=%s/figures", folder))),
-            RUNS);
+            0);
         worst.seconds = fmax(worst.seconds, cost.seconds);
         worst.mebibytes = fmax(worst.mebibytes, cost.mebibytes);
     }

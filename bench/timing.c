@@ -12,8 +12,7 @@
 #include <unistd.h>
 
 enum {
-    MAX_WORDS = 32,
-    ENOUGH_SECONDS = 2,
+    MAX_WORDS = 32
 };
 
 static double now(void)
@@ -73,7 +72,7 @@ static size_t append(const char **words, size_t count, const char *const *more)
     return count;
 }
 
-struct cost measure(const char *const *const *lists, int runs)
+struct cost measure(const char *const *const *lists, double seconds)
 {
     const char *words[MAX_WORDS] = {0};
     size_t count = 0;
@@ -81,11 +80,10 @@ struct cost measure(const char *const *const *lists, int runs)
         count = append(words, count, *lists);
     assert(count > 0);
 
-    struct cost best = run_once(words);
-    for (int run = 1; run < runs && run * best.seconds < ENOUGH_SECONDS; run++) {
-        struct cost cost = run_once(words);
-        if (cost.seconds < best.seconds)
-            best = cost;
-    }
-    return best;
+    struct cost cost = run_once(words);
+    int runs = 1;
+    for (; cost.seconds < seconds; runs++)
+        cost.seconds += run_once(words).seconds;
+    cost.seconds /= runs;
+    return cost;
 }

@@ -13,7 +13,6 @@ struct cost {
     double mebibytes; /* peak resident memory */
 };
 
-/* Runs the command that the lists of words make together, up to `runs` times, and returns the
- * fastest: whatever else the machine does can only add time. It stops after some seconds, over
- * which that evens out. */
-struct cost measure(const char *const *const *lists, int runs);
+/* Runs the command that the lists of words make together, and repeats it until `seconds` have
+ * passed. It returns the mean time: the best would favour short runs, which can dodge noise. */
+struct cost measure(const char *const *const *lists, double seconds);

@@ -9,11 +9,22 @@ static bool fits_wheel(const struct event_queue *queue, cycle_t time)
     return time - queue->now < EVENT_WHEEL_SLOTS;
 }
 
+/* Past the limit unless the event is one of the quick turns. */
+static unsigned turn_of(const struct event *event)
+{
+    return event->rank - RANK_CONTEXT;
+}
+
 static inline void insert_in_wheel(struct event_queue *queue, struct event *event)
 {
     unsigned index = event->time % EVENT_WHEEL_SLOTS;
     struct event_slot *slot = &queue->wheel[index];
     queue->occupied[index / 64] |= UINT64_C(1) << (index % 64);
+    if (turn_of(event) < EVENT_QUICK_TURNS) {
+        queue->turns[index] |= UINT64_C(1) << turn_of(event);
+        queue->turn_events[turn_of(event)] = event;
+        return;
+    }
     struct event **link = slot->last_message ? &slot->last_message->next : &slot->first;
     if (event->rank == RANK_MESSAGE)
         slot->last_message = event;
@@ -50,7 +61,8 @@ static void release(struct event_queue *queue, struct event *event, struct event
     unsigned index = event->time % EVENT_WHEEL_SLOTS;
     struct event_slot *slot = &queue->wheel[index];
     slot->last_message = slot->last_message == event ? previous : slot->last_message;
-    queue->occupied[index / 64] &= ~((uint64_t)!slot->first << (index % 64));
+    queue->occupied[index / 64] &=
+        ~((uint64_t) !((uintptr_t)slot->first | queue->turns[index]) << (index % 64));
     event->posted = false;
 }
 
@@ -58,13 +70,17 @@ void event_cancel(struct event_queue *queue, struct event *event)
 {
     if (!event->posted)
         return;
+    unsigned index = event->time % EVENT_WHEEL_SLOTS;
+    bool in_wheel = fits_wheel(queue, event->time);
     struct event *previous = NULL;
-    struct event **link = fits_wheel(queue, event->time)
-                              ? &queue->wheel[event->time % EVENT_WHEEL_SLOTS].first
-                              : &queue->distant;
-    for (; *link != event; link = &previous->next)
-        previous = *link;
-    *link = event->next;
+    if (in_wheel && turn_of(event) < EVENT_QUICK_TURNS) {
+        queue->turns[index] &= ~(UINT64_C(1) << turn_of(event));
+    } else {
+        struct event **link = in_wheel ? &queue->wheel[index].first : &queue->distant;
+        for (; *link != event; link = &previous->next)
+            previous = *link;
+        *link = event->next;
+    }
     release(queue, event, previous);
 }
 
@@ -107,8 +123,14 @@ bool event_queue_step(struct event_queue *queue)
         return false;
     advance(queue, time);
     struct event_slot *slot = &queue->wheel[time % EVENT_WHEEL_SLOTS];
+    uint64_t *turns = &queue->turns[time % EVENT_WHEEL_SLOTS];
     struct event *event = slot->first;
-    slot->first = event->next;
+    if (event && (event->rank < RANK_CONTEXT || !*turns)) {
+        slot->first = event->next;
+    } else {
+        event = queue->turn_events[__builtin_ctzll(*turns)];
+        *turns &= *turns - 1;
+    }
     release(queue, event, NULL);
     event->fire(event);
     return true;

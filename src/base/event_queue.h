@@ -12,7 +12,7 @@ enum event_rank {
     RANK_KERNEL = 1,
     RANK_CACHE = 2,                                  /* plus the cache's number */
     RANK_TRANSACTION = RANK_CACHE + 2 * MAX_CORES,   /* plus twice the context's number */
-    RANK_CONTEXT = RANK_TRANSACTION + 2 * MAX_CORES, /* plus the context's number */
+    RANK_CONTEXT = RANK_TRANSACTION + 2 * MAX_CORES, /* plus its number; one event for each */
 };
 
 struct event {
@@ -24,6 +24,7 @@ struct event {
 };
 
 #define EVENT_WHEEL_SLOTS 512
+#define EVENT_QUICK_TURNS 64
 
 struct event_queue {
     cycle_t now;
@@ -33,6 +34,9 @@ struct event_queue {
         struct event *last_message; /* of those with RANK_MESSAGE, which come first; or NULL */
     } wheel[EVENT_WHEEL_SLOTS];
     uint64_t occupied[EVENT_WHEEL_SLOTS / 64];
+    /* The first contexts' turns are a bit each and not in the lists, since sorting them is slow. */
+    uint64_t turns[EVENT_WHEEL_SLOTS];
+    struct event *turn_events[EVENT_QUICK_TURNS];
     /* Events too late for the wheel, in order. There are few: timers and long kernel calls. */
     struct event *distant;
 };

@@ -78,6 +78,7 @@ struct journal {
 struct spin {
     bool watching;
     unsigned age;
+    unsigned rest; /* turns to let pass before watching again */
     uint64_t gpr[X86_GPR_COUNT], rip, rflags;
     uint64_t disturbances;
     cycle_t clock;
@@ -113,8 +114,7 @@ struct context {
     struct l1_client data_client, instruction_client;
     struct transaction transaction;
     struct transaction_client transaction_client;
-    uint64_t transactional_entries[X86_LINE_ENTRIES / 64]; /* those to revoke at its end */
-    struct x86_registers checkpoint;                       /* with RIP at the abort handler */
+    struct x86_registers checkpoint; /* with RIP at the abort handler */
     struct elision elision;
     struct undo_log undo_log;
     enum style style;
@@ -127,6 +127,10 @@ struct context {
 
     bool pipelined; /* the pipeline has the context, and the registers are its front end's */
     struct pipeline *pipeline; /* NULL for an in-order core */
+
+    /* The permits to revoke at a transaction's end. If they do not all fit, every one goes. */
+    uint64_t transactional_count;
+    uint16_t transactional_entries[X86_LINE_ENTRIES];
 };
 
 #define FOR_EACH_CONTEXT(name, multicore)                                                          \
@@ -144,8 +148,8 @@ static inline cycle_t context_next_disturbance(const struct context *context)
     const struct os_timer *timer = context->multicore->timers;
     cycle_t for_kernel = min_u64(context->next_tick, timer ? timer->event.time : CYCLE_NEVER);
     return min_u64(min_u64(for_kernel, transaction_next_disturbance(&context->transaction)),
-                   min_u64(l1_next_disturbance(context->data_cache),
-                           l1_next_disturbance(context->instruction_cache)));
+                   min_u64(context->data_cache->next_disturbance,
+                           context->instruction_cache->next_disturbance));
 }
 
 static inline bool context_interrupt_is_due(const struct context *context)

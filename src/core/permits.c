@@ -63,6 +63,13 @@ void revoke_line(struct l1_client *client, struct l1_line *way)
     revoke_entry(context, entry);
 }
 
+static void list_as_transactional(struct context *context, size_t index)
+{
+    if (context->transactional_count < X86_LINE_ENTRIES)
+        context->transactional_entries[context->transactional_count] = (uint16_t)index;
+    context->transactional_count++;
+}
+
 void permit_line(struct context *context, uint64_t address, uint8_t *bytes, struct l1_line *way,
                  bool writable)
 {
@@ -78,7 +85,8 @@ void permit_line(struct context *context, uint64_t address, uint8_t *bytes, stru
     uint64_t tag = align_down(address, LINE_BYTES);
     grant(transactional ? &entry->transactional : &entry->plain, index, tag, (uintptr_t)bytes - tag,
           writable);
-    context->transactional_entries[index / 64] |= (uint64_t)transactional << index % 64;
+    if (transactional)
+        list_as_transactional(context, index);
 }
 
 void permit_adopted_reads(struct context *context)
@@ -87,7 +95,7 @@ void permit_adopted_reads(struct context *context)
     for (unsigned i = 0; i < cpu->adopted_count; i++) {
         size_t index = cpu->adopted[i] / sizeof *cpu->lines;
         const struct l1_line *way = cpu->lines[index].owner;
-        context->transactional_entries[index / 64] |= UINT64_C(1) << index % 64;
+        list_as_transactional(context, index);
         transaction_track(&context->transaction, way->address);
     }
     cpu->adopted_count = 0;
@@ -107,12 +115,12 @@ void revoke_plain_permits(struct context *context)
 
 void revoke_transactional_permits(struct context *context)
 {
-    for (size_t word = 0; word < COUNT_OF(context->transactional_entries); word++) {
-        for (uint64_t *bits = &context->transactional_entries[word]; *bits; *bits &= *bits - 1) {
-            size_t index = word * 64 + (size_t)__builtin_ctzll(*bits);
-            x86_revoke(&context->cpu.lines[index].transactional, index);
-        }
+    size_t count = context->transactional_count;
+    for (size_t i = 0; i < min_u64(count, X86_LINE_ENTRIES); i++) {
+        size_t index = count > X86_LINE_ENTRIES ? i : context->transactional_entries[i];
+        x86_revoke(&context->cpu.lines[index].transactional, index);
     }
+    context->transactional_count = 0;
 }
 
 void revoke_fetch(struct l1_client *client UNUSED, struct l1_line *way)

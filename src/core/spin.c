@@ -8,6 +8,8 @@
 
 /* Turns end at different blocks of a loop, so wait this many for one to end at the same. */
 #define PATIENCE 8
+/* A loop that gets somewhere will probably go on doing so, and watching it costs time. */
+#define REST 4
 
 static uint64_t disturbances(const struct context *context)
 {
@@ -40,6 +42,11 @@ static bool has_come_round(struct context *context)
             memcmp(registers->gpr, spin->gpr, sizeof spin->gpr) == 0 &&
             x86_rflags(registers) == spin->rflags)
             return true;
+        if (registers->rip == spin->rip && spin->age == 0) {
+            spin->watching = false;
+            spin->rest = REST;
+            return false;
+        }
     }
     watch(context);
     return false;
@@ -52,6 +59,11 @@ bool spin_try_park(struct context *context)
     if (cpu->had_effect || !context->multicore->timed || context_shares_core(context) ||
         !context->multicore->config->simulator.park_spins) {
         cpu->had_effect = spin->watching = false;
+        spin->rest = 0;
+        return false;
+    }
+    if (spin->rest > 0) {
+        spin->rest--;
         return false;
     }
     if (!has_come_round(context))

@@ -5,9 +5,13 @@
 
 #define NO_WAY SIZE_MAX
 
-static struct directory_entry *entry_at(const struct directory *directory, size_t way)
+/* `way` is one of those of the line's set. Sets fill from their first way, so with entries in
+ * order of that, a small working set lies close together on the host. */
+static struct directory_entry *entry_at(const struct directory *directory, line_t line, size_t way)
 {
-    return (struct directory_entry *)(void *)(directory->entries + way * directory->entry_size);
+    size_t set = remainder_of(line, directory->sets);
+    size_t index = (way - set * directory->ways) * directory->sets + set;
+    return (struct directory_entry *)(void *)(directory->entries + index * directory->entry_size);
 }
 
 static bool is_blocked(const struct directory_entry *entry)
@@ -24,7 +28,7 @@ static size_t find_way(const struct directory *directory, line_t line)
 {
     size_t way = first_way(directory, line), end = way + directory->ways;
     for (; (way = tags_find(directory->tags, way, end, short_tag_of(line))) < end; way++)
-        if (entry_at(directory, way)->line == line)
+        if (entry_at(directory, line, way)->line == line)
             return way;
     return NO_WAY;
 }
@@ -32,7 +36,7 @@ static size_t find_way(const struct directory *directory, line_t line)
 const struct directory_entry *directory_find(const struct directory *directory, line_t line)
 {
     size_t way = find_way(directory, line);
-    return way == NO_WAY ? NULL : entry_at(directory, way);
+    return way == NO_WAY ? NULL : entry_at(directory, line, way);
 }
 
 /* A free way, or the least recently used that is not blocked, or else a blocked one to wait for. */
@@ -45,7 +49,7 @@ static size_t choose_victim(const struct directory *directory, line_t line)
     best = first;
     cycle_t oldest = UINT64_MAX;
     for (size_t way = first; way < end; way++) {
-        if (directory->last_uses[way] < oldest && !is_blocked(entry_at(directory, way))) {
+        if (directory->last_uses[way] < oldest && !is_blocked(entry_at(directory, line, way))) {
             best = way;
             oldest = directory->last_uses[way];
         }
@@ -81,7 +85,7 @@ static bool apply(struct directory *directory, struct directory_entry *entry,
 /* Gives the way to the line, unless it has to be blocked for a recall first. */
 static void take_way(struct directory *directory, size_t way, line_t line)
 {
-    struct directory_entry *entry = entry_at(directory, way);
+    struct directory_entry *entry = entry_at(directory, line, way);
     if (entry->state != DIRECTORY_ABSENT)
         directory_transition(directory, entry, DIRECTORY_REPLACE,
                              &(struct message){.line = entry->line});
@@ -102,12 +106,12 @@ static void handle_request(struct directory *directory, const struct message *re
     bool has_chosen_victim = false;
     if (way == NO_WAY) {
         way = choose_victim(directory, request->line);
-        has_chosen_victim = !is_blocked(entry_at(directory, way));
+        has_chosen_victim = !is_blocked(entry_at(directory, request->line, way));
         if (has_chosen_victim)
             take_way(directory, way, request->line);
     }
 
-    struct directory_entry *entry = entry_at(directory, way);
+    struct directory_entry *entry = entry_at(directory, request->line, way);
     if (is_blocked(entry)) {
         bool urgent = request->claim.flags & CLAIM_URGENT && entry->state != DIRECTORY_RECALLING;
         enqueue(entry, request, has_chosen_victim || urgent);
@@ -124,7 +128,7 @@ static void handle_response(struct directory *directory, const struct message *r
     size_t way = find_way(directory, response->line);
     struct directory_entry *entry = way == NO_WAY
                                         ? &(struct directory_entry){.state = DIRECTORY_ABSENT}
-                                        : entry_at(directory, way);
+                                        : entry_at(directory, response->line, way);
     if (apply(directory, entry, response))
         apply(directory, entry,
               &(struct message){.type = entry->request,
@@ -148,7 +152,7 @@ static void handle_write_back(struct directory *directory, const struct message 
 {
     size_t way = find_way(directory, message->line);
     if (way != NO_WAY)
-        entry_at(directory, way)->dirty = true;
+        entry_at(directory, message->line, way)->dirty = true;
     else
         directory->fabric->counters->value[COUNTER_MEMORY_WRITES]++;
 }
@@ -164,13 +168,22 @@ static void receive(struct endpoint *endpoint, struct message *message)
         handle_response(directory, message);
 }
 
+/* The set is seldom in the host's cache, and other events can run while it comes. */
+static void expect(struct endpoint *endpoint, struct message *message)
+{
+    const struct directory *directory = CONTAINER_OF(endpoint, struct directory, endpoint);
+    size_t first = first_way(directory, message->line);
+    __builtin_prefetch(&directory->tags[first]);
+    __builtin_prefetch(entry_at(directory, message->line, first), 1);
+}
+
 void directory_init(struct directory *directory, const struct config *config, struct fabric *fabric)
 {
     size_t line_count = config->l2.size / LINE_BYTES;
     unsigned sharer_words = (unsigned)(2 * config->machine.cores + 63) / 64;
     size_t entry_size = sizeof(struct directory_entry) + sharer_words * sizeof(uint64_t);
     *directory = (struct directory){
-        .endpoint = {.receive = receive},
+        .endpoint = {receive, expect},
         .fabric = fabric,
         .sets = fabric->l2_sets,
         .ways = (unsigned)config->l2.ways,

@@ -50,7 +50,7 @@ struct directory {
     cycle_t tag_latency, data_latency;
     cycle_t memory_latency, memory_jitter;
     struct random jitter;
-    /* By way, in one mapping that is an empty cache while it is untouched. */
+    /* For each way, in one mapping that is an empty cache while it is untouched. */
     uint8_t *entries;
     cycle_t *last_uses;
     short_tag_t *tags;

@@ -1,7 +1,7 @@
 /* A core's private cache: set-associative, LRU, with any number of misses in flight.
  *
  * The cache holds permissions, not values. Hits and `l1_drop` touch nothing outside it, so a core
- * may make them ahead of the global clock, up to `l1_next_disturbance`. Everything else happens at
+ * may make them ahead of the global clock, up to `next_disturbance`. Everything else happens at
  * the global clock. The cache knows nothing of transactions: its guard does.
  *
  * It is one controller, with up to three arrays. With a private second level, the ways are that
@@ -47,7 +47,7 @@ struct l1_client {
     void (*end_lease)(struct l1_client *client, struct l1_line *line);
     /* A miss or an eviction has finished, so an access that had to wait should try again. */
     void (*retry)(struct l1_client *client);
-    /* `l1_next_disturbance` may have come forward to `time`. */
+    /* `next_disturbance` may have come forward to `time`. */
     void (*expect)(struct l1_client *client, cycle_t time);
 };
 
@@ -87,12 +87,17 @@ struct l1_array {
 };
 
 struct l1_cache {
+    /* What the core looks at in each turn. */
+    cycle_t next_disturbance; /* the earliest that a message on its way can change a hit */
+    uint64_t disturbances;    /* messages handled so far */
+    unsigned misses_in_flight;
+    unsigned number;
+
     struct endpoint endpoint;
     struct fabric *fabric;
     struct l1_client *client;
     struct l1_guard *guard; /* NULL for an instruction cache */
     struct protocol_coverage *coverage;
-    unsigned number;
     struct l1_array main, buffer, inner;
     cycle_t latency;     /* before it sends a message */
     cycle_t far_latency; /* to bring a line into the first level */
@@ -108,9 +113,7 @@ struct l1_cache {
 
     struct l1_line *evictions;
     size_t eviction_count, eviction_capacity;
-    unsigned misses_in_flight;
     struct message *inbound;  /* on their way here, earliest first */
-    uint64_t disturbances;    /* messages handled so far */
     struct message *deferred; /* by the guard, earliest first */
     unsigned deferred_count;
 
@@ -223,10 +226,3 @@ void l1_resume_probes(struct l1_cache *cache);
  * The line is not replaced either. The hold ends after `duration`, which breaks any cycle of waits.
  * A new hold replaces the old. */
 void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration);
-
-/* The earliest time at which a message that is already on its way can change a hit. */
-static inline cycle_t l1_next_disturbance(const struct l1_cache *cache)
-{
-    return min_u64(cache->inbound ? cache->inbound->event.time : CYCLE_NEVER,
-                   min_u64(event_due(&cache->hold_ends), event_due(&cache->room_due)));
-}

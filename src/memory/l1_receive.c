@@ -40,16 +40,17 @@ static enum l1_event classify(struct l1_line *line, const struct message *messag
     }
 }
 
-static void apply(struct l1_cache *cache, struct l1_cause cause)
+static void apply(struct l1_cache *cache, const struct message *message, const struct claim *reply,
+                  enum watching watch)
 {
-    const struct message *message = cause.message;
     struct l1_line absent = {.address = message->line, .state = L1_INVALID};
     struct l1_line *way = l1_find(cache, message->line);
     struct l1_line *eviction = way ? NULL : l1_find_eviction(cache, message->line);
     struct l1_line *line = way ? way : eviction ? eviction : &absent;
     if (message_is_probe(message))
         l1_end_lease(cache, line);
-    l1_transition(cache, line, classify(line, message), cause);
+    l1_transition(cache, line, classify(line, message),
+                  (struct l1_cause){message, reply, .watch = watch});
 
     if (way && way->state == L1_INVALID)
         l1_free_way(cache, way);
@@ -90,7 +91,7 @@ static void handle_probe(struct l1_cache *cache, const struct message *probe)
     else if (verdict == VERDICT_REFUSE)
         refuse(cache, probe, &reply);
     else
-        apply(cache, (struct l1_cause){probe, &reply, .watch = (enum watching)verdict});
+        apply(cache, probe, &reply, (enum watching)verdict);
 }
 
 static void handle(struct l1_cache *cache, const struct message *message)
@@ -107,7 +108,7 @@ static void handle(struct l1_cache *cache, const struct message *message)
     } else {
         if (message->reply.flags && guard)
             guard->answered(guard, message);
-        apply(cache, (struct l1_cause){.message = message});
+        apply(cache, message, NULL, WATCH_NOTHING);
     }
     if (guard && guard->attentive)
         guard->settled(guard);
@@ -145,6 +146,7 @@ static void expect(struct endpoint *endpoint, struct message *message)
         link = &(*link)->next;
     message->next = *link;
     *link = message;
+    cache->next_disturbance = min_u64(cache->next_disturbance, message->event.time);
     cache->client->expect(cache->client, message->event.time);
 }
 
@@ -153,6 +155,7 @@ static void receive(struct endpoint *endpoint, struct message *message)
     struct l1_cache *cache = CONTAINER_OF(endpoint, struct l1_cache, endpoint);
     if (disturbs(cache, message))
         cache->inbound = message->next;
+    l1_foresee(cache);
     handle(cache, message);
 }
 
@@ -162,6 +165,7 @@ static void end_hold(struct event *event)
     struct message *probe = cache->held_probe;
     cache->held = NO_LINE;
     cache->held_probe = NULL;
+    l1_foresee(cache);
     if (probe) {
         handle(cache, probe);
         message_free(probe);
@@ -179,11 +183,13 @@ void l1_hold(struct l1_cache *cache, line_t address, cycle_t duration)
     else
         cache->held = address;
     event_move(events, &cache->hold_ends, end);
+    l1_foresee(cache);
 }
 
 static void look_for_room_again(struct event *event)
 {
     struct l1_cache *cache = CONTAINER_OF(event, struct l1_cache, room_due);
+    l1_foresee(cache);
     cache->client->retry(cache->client);
     if (cache->guard && cache->guard->attentive)
         cache->guard->settled(cache->guard);
@@ -194,6 +200,7 @@ void l1_connect(struct l1_cache *cache)
     cache->room_due =
         (struct event){.fire = look_for_room_again, .rank = RANK_CACHE + cache->number};
     cache->endpoint = (struct endpoint){receive, expect};
+    cache->next_disturbance = CYCLE_NEVER;
     cache->held = NO_LINE;
     cache->hold_ends = (struct event){.fire = end_hold, .rank = RANK_CACHE + cache->number};
     cache->fabric->caches[cache->number] = &cache->endpoint;

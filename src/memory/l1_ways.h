@@ -53,3 +53,11 @@ void l1_inner_expel(struct l1_cache *cache, struct l1_line *line);
 /* ---- l1_receive.c ---- */
 
 void l1_connect(struct l1_cache *cache);
+
+/* Follows each change to `inbound`, `hold_ends` or `room_due`. */
+static inline void l1_foresee(struct l1_cache *cache)
+{
+    cache->next_disturbance =
+        min_u64(cache->inbound ? cache->inbound->event.time : CYCLE_NEVER,
+                min_u64(event_due(&cache->hold_ends), event_due(&cache->room_due)));
+}

@@ -96,8 +96,7 @@ static void arrive_at(struct message *message, cycle_t time)
     message->event.fire = arrive;
     message->event.rank = RANK_MESSAGE;
     event_post(message->fabric->events, &message->event, time);
-    if (message->destination->expect)
-        message->destination->expect(message->destination, message);
+    message->destination->expect(message->destination, message);
 }
 
 static void depart(struct message *message, unsigned from, unsigned to, cycle_t delay)

@@ -84,7 +84,7 @@ static inline bool message_is_probe(const struct message *message)
 /* A controller, as the fabric sees it. The fabric frees a message after `receive`. */
 struct endpoint {
     void (*receive)(struct endpoint *endpoint, struct message *message);
-    /* Called, unless it is NULL, as soon as a message's time of arrival is known. */
+    /* Called as soon as a message's time of arrival is known. */
     void (*expect)(struct endpoint *endpoint, struct message *message);
 };
 

@@ -40,6 +40,8 @@ TEST(events_fire_by_time_then_rank_then_posting)
         struct probe *probe = &probes[random_below(&random, COUNT_OF(probes))];
         if (!probe->event.posted) {
             *probe = (struct probe){{.fire = fire, .rank = random_below(&random, 3)}, turn, false};
+            if (random_below(&random, 2)) /* a context's turn, quick or not */
+                probe->event.rank = RANK_CONTEXT + 2 * (unsigned)(probe - probes);
             uint64_t spread = spreads[turn / 5000 % COUNT_OF(spreads)];
             event_post(&queue, &probe->event, queue.now + random_below(&random, spread));
         } else if (random_below(&random, 4) == 0) {
