@@ -9,13 +9,11 @@ struct series {
     unsigned count;
 };
 
-/* Returns the ratio. */
-static inline double series_add(struct series *series, double ratio)
+static inline void series_add(struct series *series, double ratio)
 {
     series->sum_of_logarithms += log(ratio);
     series->largest = fmax(series->largest, ratio);
     series->count++;
-    return ratio;
 }
 
 static inline double series_mean(const struct series *series)

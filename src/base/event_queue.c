@@ -108,12 +108,10 @@ static inline void advance(struct event_queue *queue, cycle_t time)
     }
 }
 
-bool event_queue_skip_to(struct event_queue *queue, cycle_t time)
+void event_queue_skip_to(struct event_queue *queue, cycle_t time)
 {
-    if (event_queue_next_time(queue) <= time)
-        return false;
-    advance(queue, time);
-    return true;
+    if (event_queue_next_time(queue) > time)
+        advance(queue, time);
 }
 
 bool event_queue_step(struct event_queue *queue)

@@ -62,8 +62,8 @@ static inline cycle_t event_due(const struct event *event)
 /* The time of the first event, or CYCLE_NEVER. */
 cycle_t event_queue_next_time(const struct event_queue *queue);
 
-/* Advances the clock to `time` and returns true, unless an event is due by then. */
-bool event_queue_skip_to(struct event_queue *queue, cycle_t time);
+/* Advances the clock to `time`, unless an event is due by then. */
+void event_queue_skip_to(struct event_queue *queue, cycle_t time);
 
 /* Advances the clock to the first event and fires it. Returns false if there is none. */
 bool event_queue_step(struct event_queue *queue);

@@ -144,9 +144,10 @@ static struct l1_line *move_into(struct l1_cache *cache, const struct l1_array *
 
 static cycle_t wait_for_room(struct l1_cache *cache)
 {
-    if (cache->shared && !cache->room_due.posted)
+    if (cache->shared && !cache->room_due.posted) {
         event_post(cache->fabric->events, &cache->room_due, cache->fabric->events->now + 1);
-    l1_foresee(cache);
+        l1_foresee(cache);
+    }
     return CYCLE_NEVER;
 }
 

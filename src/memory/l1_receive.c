@@ -153,9 +153,10 @@ static void expect(struct endpoint *endpoint, struct message *message)
 static void receive(struct endpoint *endpoint, struct message *message)
 {
     struct l1_cache *cache = CONTAINER_OF(endpoint, struct l1_cache, endpoint);
-    if (disturbs(cache, message))
+    if (disturbs(cache, message)) {
         cache->inbound = message->next;
-    l1_foresee(cache);
+        l1_foresee(cache);
+    }
     handle(cache, message);
 }
 

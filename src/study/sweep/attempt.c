@@ -2,6 +2,7 @@
 
 #include "study/support/files.h"
 #include "study/support/tool.h"
+#include "study/sweep/dependent.h"
 #include "study/sweep/inputs.h"
 
 #include <errno.h>
@@ -9,7 +10,6 @@
 #include <limits.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -25,8 +25,8 @@ pid_t fork_dependent(struct error *error)
     pid_t child = fork();
     if (child < 0)
         error_set(error, STATUS_ERROR, "cannot start a process: %s", strerror(errno));
-    if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent))
-        _exit(STATUS_ERROR);
+    if (child == 0)
+        die_with(parent);
     return child;
 }
 

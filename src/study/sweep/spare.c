@@ -2,13 +2,13 @@
 
 #include "base/alloc.h"
 #include "study/support/files.h"
+#include "study/sweep/dependent.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/sendfile.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -104,8 +104,8 @@ static pid_t fork_sibling(void)
 {
     pid_t parent = getppid();
     pid_t child = (pid_t)syscall(SYS_clone, CLONE_PARENT | SIGCHLD, 0, 0, 0, 0);
-    if (child == 0 && (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent))
-        _exit(STATUS_ERROR);
+    if (child == 0)
+        die_with(parent);
     return child;
 }
 
