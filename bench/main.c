@@ -189,7 +189,8 @@ static bool report(const struct row *rows, size_t count, const struct totals *to
          AT_MOST},
         {"Most extra memory, MiB", totals->extra_mebibytes, 200, AT_MOST},
         {"`--check`, times the run without", means[CHECKED], 3, AT_MOST},
-        {"`--profile`, times the run without", means[PROFILED], 1.3, AT_MOST},
+        {"Slowest `--profile`, times the run without", totals->ratios[PROFILED].largest, 1.3,
+         AT_MOST},
         {"Start-up, ms", start_up.seconds * 1000, 100, AT_MOST},
     };
     return targets_check(targets, COUNT_OF(targets));

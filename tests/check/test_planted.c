@@ -22,7 +22,7 @@ static const struct {
     {"nack-forgotten", "power", "kmeans", "check failed", false},
     {"nack-forgotten", "fastm-abort", "kmeans", "check failed", false},
     {"nack-forgotten", "logtm", "kmeans", "a store that has not committed", false},
-    {"validation-skipped", "please", "kmeans", "check failed", false},
+    {"validation-skipped", "please", "kmeans", "a load missed the last committed store", false},
     {"suspension-loses-stores", "suspended", "reservations", "check failed: a load", true},
     {"touch-stores", "pftouch", "ledger --set memory.size=8MiB", "check failed: a load", true},
 };
