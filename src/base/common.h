@@ -14,6 +14,9 @@ typedef uint64_t cycle_t;
 #define LINE_BYTES (UINT64_C(1) << LINE_SHIFT)
 #define PAGE_SHIFT 12
 #define PAGE_BYTES (UINT64_C(1) << PAGE_SHIFT)
+#define PAGE_LINES (PAGE_BYTES / LINE_BYTES)
+
+#define ADDRESS_LIMIT (UINT64_C(1) << 47) /* the end of user space */
 
 /* A physical address divided by LINE_BYTES. */
 typedef uint64_t line_t;

@@ -5,11 +5,11 @@
 bool context_fault(struct context *context, uint64_t address, enum access access)
 {
     struct multicore *multicore = context->multicore;
-    if (address >= OS_ADDRESS_LIMIT && address < -OS_ADDRESS_LIMIT)
+    if (address >= ADDRESS_LIMIT && address < -ADDRESS_LIMIT)
         return context_raise(context, X86_GENERAL_PROTECTION, "the address is not canonical");
     if (!context_synchronise(context))
         return false;
-    if (!multicore->config->os.page_faults && address < OS_ADDRESS_LIMIT &&
+    if (!multicore->config->os.page_faults && address < ADDRESS_LIMIT &&
         multicore->os->page_in(multicore->os, address, access)) {
         context_schedule(context);
         return false;

@@ -13,6 +13,12 @@ line_t inspect_line(const struct multicore *multicore, uint64_t address)
     return page ? line_of(page, address) : NO_LINE;
 }
 
+const uint8_t *inspect_memory(const struct multicore *multicore, uint64_t address)
+{
+    const struct page *page = page_table_find(&multicore->pages, address);
+    return page ? physical_bytes(&multicore->physical, physical_address(page, address)) : NULL;
+}
+
 const uint8_t *inspect_bytes(const struct multicore *multicore, unsigned context, uint64_t address)
 {
     const struct transaction *transaction = &multicore->contexts[context].transaction;
@@ -21,7 +27,7 @@ const uint8_t *inspect_bytes(const struct multicore *multicore, unsigned context
         return NULL;
     const uint8_t *copy =
         transaction->in_place ? NULL : transaction_private_copy(transaction, line);
-    return (copy ?: physical_bytes(&multicore->physical, line * LINE_BYTES)) + address % LINE_BYTES;
+    return copy ? copy + address % LINE_BYTES : inspect_memory(multicore, address);
 }
 
 unsigned inspect_context_of(const struct x86_cpu *cpu)

@@ -11,6 +11,9 @@ const struct x86_registers *inspect_registers(const struct multicore *multicore,
 /* NO_LINE if the address is not mapped. */
 line_t inspect_line(const struct multicore *multicore, uint64_t address);
 
+/* The bytes from `address` to the end of its page, or NULL if it is not mapped. */
+const uint8_t *inspect_memory(const struct multicore *multicore, uint64_t address);
+
 /* The bytes from `address` to the end of its line as the context sees them, with the stores of its
  * transaction. NULL if the address is not mapped. */
 const uint8_t *inspect_bytes(const struct multicore *multicore, unsigned context, uint64_t address);

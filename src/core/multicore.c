@@ -149,7 +149,7 @@ void multicore_set_timed(struct multicore *multicore, bool timed)
             pipeline_flush(context);
     multicore->timed = multicore->htm.timed = timed;
     if (timed)
-        report_overwritten(multicore, 0, OS_ADDRESS_LIMIT, false);
+        report_overwritten(multicore, 0, ADDRESS_LIMIT, false);
     FOR_EACH_CONTEXT (context, multicore) {
         context_forget_stop(context);
         context->cpu.mode = timed ? X86_TIMED : 0;

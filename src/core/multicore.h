@@ -53,7 +53,7 @@ struct multicore {
 
     struct access_record *log; /* that every context's translated code appends to, or NULL */
 
-    uint64_t present_pages;
+    uint64_t pages_in_state[PAGE_STATE_COUNT];
     uint64_t swap_hand;
     struct page_table pages;
 };

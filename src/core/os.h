@@ -67,7 +67,7 @@ void os_attach(struct multicore *multicore, struct os *os);
 
 unsigned os_context_count(const struct multicore *multicore);
 cycle_t os_now(const struct multicore *multicore);
-struct counters *os_counters(struct multicore *multicore); /* for COUNTER_CONTEXT_SWITCHES */
+struct counters *os_counters(struct multicore *multicore); /* for what only the OS can count */
 struct physical_memory *os_physical_memory(struct multicore *multicore);
 
 /* Makes a trapped or idle context spend `kernel_cycles`, and then run the thread. */
@@ -107,9 +107,7 @@ struct os_timer {
 void os_timer_set(struct multicore *multicore, struct os_timer *timer, cycle_t time);
 void os_timer_cancel(struct os_timer *timer); /* harmless if it is not set */
 
-/* ---- Pages. Addresses are virtual and below OS_ADDRESS_LIMIT; ranges are whole pages. ---- */
-
-#define OS_ADDRESS_LIMIT (UINT64_C(1) << 47)
+/* ---- Pages. Addresses are virtual and below ADDRESS_LIMIT; ranges are whole pages. ---- */
 
 enum page_right {
     PAGE_READ = 1 << 0,
@@ -127,6 +125,7 @@ enum page_state {
     PAGE_PRESENT,
     PAGE_SWAPPED, /* any access faults */
     PAGE_ZERO,    /* it stands for the shared zero page, so a store faults */
+    PAGE_STATE_COUNT,
 };
 
 enum page_state os_page_state(const struct multicore *multicore, uint64_t address);
@@ -137,7 +136,10 @@ static inline bool os_page_is_mapped(const struct multicore *multicore, uint64_t
     return os_page_state(multicore, address) != PAGE_UNMAPPED;
 }
 
-/* Swaps pages out, those unused for longest first, until no more than `limit` are present. */
+/* Of the mapped pages. */
+uint64_t os_count_pages(const struct multicore *multicore, enum page_state state);
+
+/* Swaps out pages that have not been used lately, until no more than `limit` are present. */
 void os_limit_present_pages(struct multicore *multicore, uint64_t limit);
 
 /* These act on the mapped pages of a range, skip its holes quickly, abort the transactions that

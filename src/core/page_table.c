@@ -9,7 +9,7 @@
 #define LEAF_SPAN        (LEAF_PAGES * PAGE_BYTES)
 #define DIRECTORY_SPAN   (DIRECTORY_LEAVES * LEAF_SPAN)
 
-_Static_assert(DIRECTORY_SPAN << PAGE_TABLE_ROOT_BITS == UINT64_C(1) << 47, "all of user space");
+_Static_assert(DIRECTORY_SPAN << PAGE_TABLE_ROOT_BITS == ADDRESS_LIMIT, "all of user space");
 
 struct page_directory {
     struct page *leaves[DIRECTORY_LEAVES];

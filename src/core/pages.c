@@ -2,8 +2,6 @@
 #include "core/context.h"
 #include "core/ooo/pipeline.h"
 
-#define PAGE_LINES (PAGE_BYTES / LINE_BYTES)
-
 /* On x86, a page with any right can be read. */
 static struct page *find_allowed(const struct multicore *multicore, uint64_t address,
                                  enum access access)
@@ -24,7 +22,7 @@ static struct page *find_allowed(const struct multicore *multicore, uint64_t add
 struct page *find_page_for(struct multicore *multicore, uint64_t address, enum access access)
 {
     struct page *page = find_allowed(multicore, address, access);
-    if (!page && !multicore->timed && address < OS_ADDRESS_LIMIT &&
+    if (!page && !multicore->timed && address < ADDRESS_LIMIT &&
         multicore->os->page_in(multicore->os, address, access))
         return find_allowed(multicore, address, access);
     return page;
@@ -109,7 +107,7 @@ void os_unmap_pages(struct multicore *multicore, uint64_t address, uint64_t leng
     uint64_t end = address + length;
     for (struct page *page; (page = page_table_next(&multicore->pages, &address, end));) {
         forget_fallback_locks_in(multicore, page->frame);
-        multicore->present_pages -= page->state == PAGE_PRESENT;
+        os_set_page_state(multicore, address, PAGE_UNMAPPED);
         physical_free(&multicore->physical, page->frame);
         page->frame = FRAME_NONE;
     }

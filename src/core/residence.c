@@ -11,18 +11,23 @@ enum page_state os_page_state(const struct multicore *multicore, uint64_t addres
 void os_set_page_state(struct multicore *multicore, uint64_t address, enum page_state state)
 {
     struct page *page = page_table_find(&multicore->pages, address);
-    multicore->present_pages -= page->state == PAGE_PRESENT;
-    multicore->present_pages += state == PAGE_PRESENT;
+    multicore->pages_in_state[page->state] -= page->state != PAGE_UNMAPPED;
+    multicore->pages_in_state[state] += state != PAGE_UNMAPPED;
     page->state = (uint8_t)state;
     page->referenced = true;
+}
+
+uint64_t os_count_pages(const struct multicore *multicore, enum page_state state)
+{
+    return multicore->pages_in_state[state];
 }
 
 /* The clock algorithm. With its permits gone, a page's next use is sure to be noticed. */
 void os_limit_present_pages(struct multicore *multicore, uint64_t limit)
 {
-    while (multicore->present_pages > limit) {
+    while (os_count_pages(multicore, PAGE_PRESENT) > limit) {
         uint64_t address = multicore->swap_hand;
-        struct page *page = page_table_next(&multicore->pages, &address, OS_ADDRESS_LIMIT);
+        struct page *page = page_table_next(&multicore->pages, &address, ADDRESS_LIMIT);
         multicore->swap_hand = page ? address + PAGE_BYTES : 0;
         if (!page || page->state != PAGE_PRESENT)
             continue;

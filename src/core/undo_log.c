@@ -39,7 +39,7 @@ static uint8_t *access_log(struct context *context, uint64_t address)
     const struct page *page = find_page_for(multicore, address, ACCESS_WRITE);
     if (!page && !context_synchronise(context))
         return NULL;
-    if (!page && address < OS_ADDRESS_LIMIT &&
+    if (!page && address < ADDRESS_LIMIT &&
         multicore->os->page_in(multicore->os, address, ACCESS_WRITE))
         page = find_page_for(multicore, address, ACCESS_WRITE);
     if (page)

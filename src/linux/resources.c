@@ -22,18 +22,25 @@ void resources_init(struct process *process)
 
 uint64_t resources_resident_pages(const struct process *process)
 {
-    return os_physical_memory(process->multicore)->frames_in_use;
+    return os_count_pages(process->multicore, PAGE_PRESENT);
 }
 
 /* Freed frames are used again first, so the peak is the number ever handed out. */
 uint64_t resources_peak_pages(const struct process *process)
 {
-    return os_physical_memory(process->multicore)->frame_count - 1;
+    return min_u64(os_physical_memory(process->multicore)->frame_count - 1,
+                   process->config->memory.size / PAGE_BYTES);
 }
 
 uint64_t resources_free_bytes(const struct process *process)
 {
     return process->config->memory.size - resources_resident_pages(process) * PAGE_BYTES;
+}
+
+uint64_t resources_free_swap_bytes(const struct process *process)
+{
+    uint64_t size = process->config->os.swap_size;
+    return size - min_u64(size, os_count_pages(process->multicore, PAGE_SWAPPED) * PAGE_BYTES);
 }
 
 static int64_t exchange_limit(struct call *call, uint32_t resource, uint64_t new_address,
@@ -87,7 +94,8 @@ static int64_t sys_getrusage(struct call *call)
                                           : scheduler_thread_time(call->thread);
         usage.ru_utime = cycles_to_timeval(process, used);
         usage.ru_maxrss = resources_peak_pages(process) * PAGE_BYTES / 1024;
-        usage.ru_minflt = process->memory.faults;
+        usage.ru_minflt = process->memory.minor_faults;
+        usage.ru_majflt = process->memory.major_faults;
     } else if (who != RUSAGE_CHILDREN) {
         return -EINVAL;
     }
@@ -116,6 +124,8 @@ static int64_t sys_sysinfo(struct call *call)
     info.fields.uptime = cycles_to_timespec(process, process_now(process)).tv_sec;
     info.fields.totalram = process->config->memory.size;
     info.fields.freeram = resources_free_bytes(process);
+    info.fields.totalswap = process->config->os.swap_size;
+    info.fields.freeswap = resources_free_swap_bytes(process);
     info.fields.procs = process->threads.count;
     info.fields.mem_unit = 1;
     return guest_reply(call, call->arg[0], &info, sizeof info);

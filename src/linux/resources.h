@@ -11,3 +11,4 @@ void resources_init(struct process *process);
 uint64_t resources_resident_pages(const struct process *process);
 uint64_t resources_peak_pages(const struct process *process);
 uint64_t resources_free_bytes(const struct process *process);
+uint64_t resources_free_swap_bytes(const struct process *process);

@@ -10,6 +10,7 @@ struct process;
 
 void kernel_trap(struct os *os, unsigned context, const struct trap *trap);
 
-/* Ends every trap and every timer. Hands out signals and retries the calls whose files are ready.
- * If no thread can run, it waits for the host or else ends the process as deadlocked. */
+/* Ends every timer, and every trap but a page fault. Hands out signals and retries the calls whose
+ * files are ready. If no thread can run, it waits for the host or else ends the process as
+ * deadlocked. */
 void kernel_settle(struct process *process);

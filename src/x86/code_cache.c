@@ -108,7 +108,7 @@ static bool is_current(struct code_cache *cache, const struct checked_block *che
 
 struct block_entry code_cache_find(struct code_cache *cache, uint64_t rip, unsigned mode, bool step)
 {
-    if (rip >= X86_ADDRESS_LIMIT)
+    if (rip >= ADDRESS_LIMIT)
         return (struct block_entry){.fault_address = rip};
     uint64_t key = (rip * X86_MODE_COUNT + mode) * 2 + step;
     const uint64_t *known = map_find(&cache->blocks, key);

@@ -27,8 +27,6 @@ struct x86_permit {
     uintptr_t host; /* for a page, its bytes; for a line, its bytes less its guest address */
 };
 
-#define X86_ADDRESS_LIMIT (UINT64_C(1) << 47)
-
 #define X86_LINE_ENTRIES  1024
 #define X86_FETCH_ENTRIES 1024
 #define X86_PAGE_ENTRIES  (1 << 20)

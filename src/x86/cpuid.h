@@ -25,6 +25,11 @@ struct cpuid_result {
 #define CPUID_MODEL    0x4f /* glibc and libitm distrust the RTM bit on several other models */
 #define CPUID_STEPPING 1
 
+/* Its features, as /proc/cpuinfo names them. */
+#define CPUID_FLAGS                                                                                \
+    "fpu tsc cx8 cmov clflush mmx fxsr sse sse2 syscall nx rdtscp lm constant_tsc pni ssse3 fma "  \
+    "cx16 sse4_1 sse4_2 movbe popcnt xsave avx f16c lahf_lm abm bmi1 hle avx2 bmi2 rtm"
+
 /* Leaf 1's EDX, which Linux passes on as AT_HWCAP. */
 uint32_t cpuid_basic_features(void);
 

@@ -10,6 +10,7 @@ static const struct performance performances[] = {
      "aborts.interrupt=1"},
     {"touch_beside_a_transaction", "--design pftouch --set os.zero_page=reads",
      "aborts.interrupt=0"},
+    {"populating_replaces_the_zero_page", "--set os.zero_page=reads", "aborts.page_fault=1"},
     {"a_suspended_transaction_aborts_on_return", "--design suspended",
      "aborts.conflict=1 aborts.page_fault=0"},
     {"an_illegal_access_raises_no_signal", "--design suspended", "aborts.page_fault=1"},

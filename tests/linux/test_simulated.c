@@ -20,6 +20,12 @@ TEST(the_guest_sees_the_simulated_machine_and_time)
     command_free(&run);
 }
 
+TEST(the_guest_sees_its_use_of_resources)
+{
+    play(GUEST, "swap_is_accounted_for", SMALL_MACHINE);
+    play(GUEST, "timers_reach_their_limit", "");
+}
+
 TEST(random_numbers_follow_their_own_seed)
 {
     char *first = strdup(play(GUEST, "print_random_numbers", "")->out);
@@ -68,6 +74,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_guest_sees_the_simulated_machine_and_time),
+        cmocka_unit_test(the_guest_sees_its_use_of_resources),
         cmocka_unit_test(random_numbers_follow_their_own_seed),
         cmocka_unit_test(the_kernel_aborts_transactions),
         cmocka_unit_test(waiting_for_input_holds_up_only_one_thread),

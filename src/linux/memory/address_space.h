@@ -14,8 +14,8 @@
 
 #define USER_BOTTOM     UINT64_C(0x10000)
 #define PIE_BASE        UINT64_C(0x555555554000)
-#define MAPPINGS_TOP    UINT64_C(0x7ff000000000) /* mappings are placed downwards from here */
-#define USER_TOP        (OS_ADDRESS_LIMIT - PAGE_BYTES) /* where the first thread's stack ends */
+#define MAPPINGS_TOP    UINT64_C(0x7ff000000000)     /* mappings are placed downwards from here */
+#define USER_TOP        (ADDRESS_LIMIT - PAGE_BYTES) /* where the first thread's stack ends */
 #define MAX_STACK_BYTES (UINT64_C(32) << 30)
 
 #define PROT_ANY (PROT_READ | PROT_WRITE | PROT_EXEC)
@@ -25,7 +25,7 @@ struct address_space {
     struct areas areas;
     uint64_t heap_start, heap_end; /* the end is the program break, to the byte */
     uint64_t file_bytes;           /* of the host's addresses in use */
-    uint64_t faults;
+    uint64_t minor_faults, major_faults;
     uint64_t code_changes;    /* how often an executable part of a file has come or gone */
     bool populates_new_areas; /* after mlockall(MCL_FUTURE) */
     char **names;

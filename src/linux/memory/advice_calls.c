@@ -60,7 +60,7 @@ static int64_t sys_msync(struct call *call)
     return 0;
 }
 
-/* Nothing is ever swapped out, so locking a page only has to bring it in. */
+/* This brings pages in, but the swapper does not spare them. */
 static int64_t lock_pages(struct call *call)
 {
     unsigned number = call->entry->number;
@@ -103,7 +103,8 @@ static int64_t sys_mincore(struct call *call)
 
     uint64_t output = call->arg[2];
     for (uint64_t page = range.start; page < range.end; page += PAGE_BYTES) {
-        uint8_t resident = os_page_is_mapped(call->process->multicore, page);
+        enum page_state state = os_page_state(call->process->multicore, page);
+        uint8_t resident = state != PAGE_UNMAPPED && state != PAGE_SWAPPED;
         if (!guest_write(call->thread, output++, &resident, 1))
             return -EFAULT;
     }

@@ -1,5 +1,6 @@
 #include "linux/memory/guest.h"
 
+#include "core/inspect.h"
 #include "linux/memory/paging.h"
 #include "linux/state.h"
 
@@ -66,7 +67,7 @@ bool guest_peek(struct process *process, uint64_t address, void *to, uint64_t le
 {
     if (address >= USER_TOP || length > bytes_to_boundary(address, PAGE_BYTES))
         return false;
-    const uint8_t *bytes = os_access(process->multicore, address, length, ACCESS_READ);
+    const uint8_t *bytes = inspect_memory(process->multicore, address);
     if (bytes)
         memcpy(to, bytes, length);
     return bytes != NULL;

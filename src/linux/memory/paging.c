@@ -41,7 +41,8 @@ static void make_present(struct process *process, const struct fault *fault, uin
     if (state == PAGE_PRESENT || (state == PAGE_ZERO && fault->access != ACCESS_WRITE))
         return; /* another thread faulted on it first */
     os_set_page_state(multicore, page, PAGE_PRESENT);
-    process->memory.faults++;
+    process->memory.minor_faults += state != PAGE_SWAPPED;
+    process->memory.major_faults += state == PAGE_SWAPPED;
     charge(fault, state == PAGE_SWAPPED ? process->config->os.major_fault_cycles
                                         : process->config->os.page_clear_cycles);
     if (fault->thread && state == PAGE_SWAPPED)
@@ -62,7 +63,7 @@ static enum paging_result give_frame(struct process *process, const struct fault
         return PAGING_OUT_OF_MEMORY;
 
     os_map_page(multicore, page, frame, area_page_rights(area));
-    process->memory.faults++;
+    process->memory.minor_faults++;
     if (!borrowed && !area->shared && fault->may_share_zero_page)
         os_set_page_state(multicore, page, PAGE_ZERO);
     else if (!borrowed)
@@ -123,9 +124,10 @@ void paging_populate(struct thread *thread, uint64_t start, uint64_t end)
     struct area_span span = areas_overlapping(&thread->process->memory.areas, start, end);
 
     for (const struct area *area = span.first; area < span.last; area++) {
+        enum access access = area->protection & PROT_WRITE ? ACCESS_WRITE : ACCESS_READ;
         uint64_t page = max_u64(start, area->start);
         while (page < min_u64(end, area->end) &&
-               map_page_for((struct fault){page, ACCESS_READ, thread, false}) == PAGING_DONE)
+               map_page_for((struct fault){page, access, thread, false}) == PAGING_DONE)
             page += PAGE_BYTES;
     }
 }

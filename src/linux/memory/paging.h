@@ -20,8 +20,8 @@ enum paging_result paging_fault(struct thread *thread, uint64_t address, enum ac
 
 enum paging_result paging_fault_on_trap(struct thread *thread, const struct trap *trap);
 
-/* Maps the missing pages of a range, except those that could not be read. The thread pays for
- * clearing them, but for no faults. */
+/* Makes the pages of a range ready for any access that they allow. The thread pays for clearing
+ * them, but for no faults. */
 void paging_populate(struct thread *thread, uint64_t start, uint64_t end);
 
 /* The `page_in` of `struct os`. */

@@ -7,10 +7,6 @@
 
 #include <inttypes.h>
 
-#define CPU_FLAGS                                                                                  \
-    "fpu tsc cx8 cmov clflush mmx fxsr sse sse2 syscall nx rdtscp lm constant_tsc pni ssse3 fma "  \
-    "cx16 sse4_1 sse4_2 movbe popcnt xsave avx f16c lahf_lm abm bmi1 avx2 bmi2 rtm"
-
 #define DIRECTORY(...) .children = ((const struct pseudo_entry[]){__VA_ARGS__, {0}})
 
 static int cpu_count(const struct process *process)
@@ -32,7 +28,7 @@ static void print_cpuinfo(const struct pseudo_node *node, FILE *out)
         fprintf(out, "physical id\t: 0\nsiblings\t: %d\ncore id\t\t: %d\ncpu cores\t: %d\n", count,
                 cpu, count);
         fprintf(out, "apicid\t\t: %d\nflags\t\t: %s\ncache_alignment\t: %" PRIu64 "\n\n", cpu,
-                CPU_FLAGS, LINE_BYTES);
+                CPUID_FLAGS, LINE_BYTES);
     }
 }
 
@@ -64,8 +60,8 @@ static void print_meminfo(const struct pseudo_node *node, FILE *out)
         {"MemAvailable:", free_bytes},
         {"Buffers:", 0},
         {"Cached:", 0},
-        {"SwapTotal:", 0},
-        {"SwapFree:", 0},
+        {"SwapTotal:", node->process->config->os.swap_size},
+        {"SwapFree:", resources_free_swap_bytes(node->process)},
     };
 
     for (size_t i = 0; i < COUNT_OF(rows); i++)

@@ -73,7 +73,8 @@ static void print_stat(const struct pseudo_node *node, FILE *out)
         [4] = PARENT_PROCESS_ID,
         [5] = PROCESS_ID, /* the process group */
         [6] = PROCESS_ID, /* the session */
-        [10] = process->memory.faults,
+        [10] = process->memory.minor_faults,
+        [12] = process->memory.major_faults,
         [14] = cycles_to_ticks(process, used),
         [18] = 20, /* the priority */
         [20] = process->threads.count,

@@ -56,7 +56,7 @@ static void raise_fault(struct thread *thread, struct fault fault, unsigned vect
 
 static bool is_canonical(uint64_t address)
 {
-    return address < OS_ADDRESS_LIMIT || address >= -OS_ADDRESS_LIMIT;
+    return address < ADDRESS_LIMIT || address >= -ADDRESS_LIMIT;
 }
 
 static bool looks_like_stack_overflow(struct thread *thread, const struct trap *trap)

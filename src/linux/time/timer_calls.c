@@ -78,7 +78,7 @@ static int64_t sys_timer_create(struct call *call)
         return -EFAULT;
     if (!clock_from_id(call, (clockid_t)call->arg[0], &clock) || !is_valid_event(process, &event))
         return -EINVAL;
-    if (process->timers.count >= process->limits[RLIMIT_SIGPENDING].rlim_cur || id == INT32_MAX)
+    if (process->timers.created >= process->limits[RLIMIT_SIGPENDING].rlim_cur || id == INT32_MAX)
         return -EAGAIN;
     if (!guest_write(call->thread, call->arg[2], &id, sizeof id))
         return -EFAULT;

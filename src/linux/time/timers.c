@@ -122,7 +122,7 @@ struct timer *timer_add(struct process *process, int id, struct clock clock)
     struct timer *timer = xcalloc(1, sizeof *timer);
     *timer = (struct timer){.process = process, .id = id, .clock = clock, .alarm.fire = on_alarm};
     LIST_INSERT_HEAD(&process->timers.all, timer, link);
-    process->timers.count++;
+    process->timers.created += id >= 0;
     return timer;
 }
 
@@ -139,7 +139,7 @@ void timer_remove(struct timer *timer)
 {
     os_timer_cancel(&timer->alarm);
     LIST_REMOVE(timer, link);
-    timer->process->timers.count--;
+    timer->process->timers.created -= timer->id >= 0;
     free(timer);
 }
 

@@ -30,7 +30,7 @@ struct timer {
 
 struct timers {
     LIST_HEAD(, timer) all;
-    unsigned count;
+    unsigned created; /* those of `timer_create` */
     int next_id;
 };
 

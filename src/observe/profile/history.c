@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-#define PAGE_LINES (PAGE_BYTES / LINE_BYTES)
-
 /* Longer logs lose their repeats, so that a loop in a transaction cannot fill the host's memory. */
 #define LONG_LOG (1 << 17)
 

@@ -134,7 +134,7 @@ static void returning(struct call_watcher *watcher, struct x86_cpu *cpu)
     uint64_t start = cpu->registers.gpr[RAX];
     if (call->result)
         start = (int)start == 0 ? peek_word(allocations->multicore, context, call->result) : 0;
-    if (start && start < OS_ADDRESS_LIMIT &&
+    if (start && start < ADDRESS_LIMIT &&
         stack_frame_is_live(allocations->multicore, context, &call->frame))
         blocks_add(&allocations->blocks, start, call->size, call->object);
     call->frame.slot = cpu->watched_stack = 0;

@@ -101,7 +101,17 @@ static void swapped_pages_keep_their_contents(void)
     expect_equal(STATUS_OF((void)*fresh), STARTED);
 }
 
-SCENARIOS(SCENARIO(the_status_has_the_address_and_the_kind),
+static void populating_replaces_the_zero_page(void)
+{
+    fresh = fresh_pages(1);
+    expect_equal(*fresh, 0);
+    expect_equal(STATUS_OF(*fresh = 1), 0);
+    expect_equal(madvise((void *)fresh, 1, MADV_POPULATE_WRITE), 0);
+    expect_equal(STATUS_OF(*fresh = 1), STARTED);
+}
+
+SCENARIOS(SCENARIO(populating_replaces_the_zero_page),
+          SCENARIO(the_status_has_the_address_and_the_kind),
           SCENARIO(an_illegal_touch_does_nothing), SCENARIO(touch_beside_a_transaction),
           SCENARIO(a_suspended_transaction_aborts_on_return),
           SCENARIO(an_illegal_access_raises_no_signal),

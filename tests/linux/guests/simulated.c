@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <sched.h>
 #include <sys/random.h>
+#include <sys/resource.h>
 #include <sys/sysinfo.h>
 
 /* ---- With 3 cores at 1000 MHz, and 64 MiB ---- */
@@ -16,8 +17,46 @@ static void the_machine_is_the_simulated_one(void)
     expect_equal(get_nprocs_conf(), 3);
     expect_equal(get_phys_pages() * PAGE, 64 << 20);
     expect(strstr(text_of("/proc/cpuinfo"), "processor\t: 2\n"));
+    expect(strstr(text_of("/proc/cpuinfo"), " hle "));
     expect(strstr(text_of("/proc/meminfo"), " 65536 kB\n"));
     expect_equal(getpid(), 1000);
+}
+
+static void swap_is_accounted_for(void)
+{
+    const size_t memory = 64 << 20, excess = 8 << 20;
+    struct sysinfo info;
+    struct rusage usage;
+    unsigned char resident;
+    volatile char *pages = fresh_pages(memory + excess);
+    for (size_t offset = 0; offset < memory + excess; offset += PAGE)
+        pages[offset] = 1;
+    expect_equal(sysinfo(&info), 0);
+    expect_equal(info.freeram, 0);
+    expect_between(info.totalswap - info.freeswap, excess, excess + (2 << 20));
+    expect(strstr(text_of("/proc/meminfo"), "SwapTotal:       2097152 kB\n"));
+
+    expect_equal(mincore((void *)pages, PAGE, &resident), 0);
+    expect_equal(resident, 0);
+    expect_equal(getrusage(RUSAGE_SELF, &usage), 0);
+    long before = usage.ru_majflt;
+    expect_equal(*pages, 1);
+    expect_equal(getrusage(RUSAGE_SELF, &usage), 0);
+    expect_equal(usage.ru_majflt, before + 1);
+    expect_equal(usage.ru_maxrss, memory / 1024);
+
+    expect_equal(munmap((void *)pages, memory + excess) | sysinfo(&info), 0);
+    expect_between(info.freeram, memory - (2 << 20), memory);
+    expect_between(info.totalswap - info.freeswap, 0, 2 << 20);
+}
+
+static void timers_reach_their_limit(void)
+{
+    int id;
+    expect_equal(setrlimit(RLIMIT_SIGPENDING, &(struct rlimit){2, 2}), 0);
+    for (int i = 0; i < 2; i++)
+        expect_equal(syscall(SYS_timer_create, CLOCK_MONOTONIC, NULL, &id), 0);
+    expect_error(syscall(SYS_timer_create, CLOCK_MONOTONIC, NULL, &id), EAGAIN);
 }
 
 static void the_clocks_count_cycles(void)
@@ -163,6 +202,7 @@ static void its_descriptors_cannot_be_named(void)
 }
 
 SCENARIOS(SCENARIO(the_machine_is_the_simulated_one), SCENARIO(the_clocks_count_cycles),
+          SCENARIO(swap_is_accounted_for), SCENARIO(timers_reach_their_limit),
           SCENARIO(print_random_numbers), SCENARIO(a_switch_aborts_a_transaction),
           SCENARIO(the_kernels_store_aborts_a_transaction),
           SCENARIO(waiting_for_input_lets_others_run), SCENARIO(host_addresses_lead_nowhere),
