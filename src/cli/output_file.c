@@ -157,6 +157,7 @@ static bool deliver(const struct output_file *file, const char *text)
         return replace(file, text);
     case OUTPUT_OVERWRITE:
         return ftruncate(file->descriptor, 0) == 0 && write_all(file->descriptor, text);
+    case OUTPUT_APPEND:
     case OUTPUT_STREAM:
         return write_all(file->descriptor, text);
     }
@@ -180,23 +181,29 @@ bool output_file_write(struct output_file *file, const char *text, struct error 
     return deliver(file, text) || explain(file, error);
 }
 
-static bool start_stream(struct output_file *file)
+static bool start_appending(struct output_file *file)
 {
     if (file->method == OUTPUT_REPLACE) {
         int descriptor = open(file->path, O_WRONLY | O_CREAT | O_TRUNC | O_NOCTTY, file->mode);
         if (descriptor >= 0)
             fchmod(descriptor, file->mode); /* the umask is the guest's by now */
-        return plan_descriptor(file, OUTPUT_STREAM, descriptor);
+        return plan_descriptor(file, OUTPUT_APPEND, descriptor);
     }
     if (file->method != OUTPUT_OVERWRITE)
         return true;
-    file->method = OUTPUT_STREAM;
-    return ftruncate(file->descriptor, 0) == 0;
+    file->method = OUTPUT_APPEND;
+    return output_file_rewind(file);
 }
 
 bool output_file_append(struct output_file *file, const char *text, struct error *error)
 {
-    return (start_stream(file) && deliver(file, text)) || explain(file, error);
+    return (start_appending(file) && deliver(file, text)) || explain(file, error);
+}
+
+bool output_file_rewind(struct output_file *file)
+{
+    return file->method == OUTPUT_APPEND && ftruncate(file->descriptor, 0) == 0 &&
+           lseek(file->descriptor, 0, SEEK_SET) == 0;
 }
 
 bool output_files_clash(const struct output_file *a, const struct output_file *b)
@@ -210,7 +217,7 @@ bool output_files_clash(const struct output_file *a, const struct output_file *b
 
 void output_file_close(struct output_file *file)
 {
-    if (file->method == OUTPUT_OVERWRITE || file->method == OUTPUT_STREAM)
+    if (file->method != OUTPUT_NONE && file->method != OUTPUT_REPLACE)
         close(file->descriptor);
     free(file->path);
 }

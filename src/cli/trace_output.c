@@ -58,6 +58,12 @@ static bool write_part(void *sink, const char *text)
     return !output->failed;
 }
 
+static bool rewind_file(void *sink)
+{
+    struct trace_output *output = sink;
+    return !output->failed && output_file_rewind(&output->file);
+}
+
 bool trace_output_open(struct trace_output *output, const struct trace_arguments *arguments,
                        struct error *error)
 {
@@ -65,7 +71,8 @@ bool trace_output_open(struct trace_output *output, const struct trace_arguments
         return !(arguments->window || arguments->limit) ||
                error_set(error, STATUS_ERROR, "%s needs --trace FILE",
                          arguments->window ? "--trace-window" : "--trace-limit");
-    output->options = (struct trace_options){write_part, output, 0, CYCLE_NEVER, DEFAULT_LIMIT};
+    output->options =
+        (struct trace_options){write_part, rewind_file, output, 0, CYCLE_NEVER, DEFAULT_LIMIT};
     return (!arguments->window || parse_window(arguments->window, &output->options, error)) &&
            (!arguments->limit || parse_limit(arguments->limit, &output->options, error)) &&
            output_file_open(&output->file, arguments->path, error);

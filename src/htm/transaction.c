@@ -171,7 +171,6 @@ static void abort_attempt(struct transaction *transaction, struct abort_report r
     }
     status |= implied_status(transaction, report.cause);
     report.latency = transaction->htm->config->htm.abort_cycles;
-    report.code = (uint8_t)(status >> STATUS_CODE_SHIFT);
     report.sets = set_sizes_of(transaction);
     transaction->thread->aborts++;
     transaction_stop_waiting(transaction, now);
@@ -244,8 +243,9 @@ static bool has_read_fallback_lock(const struct transaction *transaction)
 void transaction_abort_explicitly(struct transaction *transaction, uint8_t code)
 {
     bool found_lock_held = code == HTM_ABORT_LOCK_HELD && has_read_fallback_lock(transaction);
-    transaction_abort(transaction, found_lock_held ? ABORT_FALLBACK_LOCK : ABORT_EXPLICIT,
-                      (uint64_t)code << STATUS_CODE_SHIFT | STATUS_EXPLICIT);
+    struct abort_report report = reason(found_lock_held ? ABORT_FALLBACK_LOCK : ABORT_EXPLICIT);
+    report.code = code;
+    abort_with(transaction, report, (uint64_t)code << STATUS_CODE_SHIFT | STATUS_EXPLICIT);
 }
 
 /* ---- The engine's own events ---- */

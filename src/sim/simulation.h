@@ -7,6 +7,8 @@
 #include "observe/statistics.h"
 #include "observe/trace/tracer.h"
 
+#include <jansson.h>
+
 struct progress {
     double host_seconds;
     uint64_t instructions; /* inside the region and outside it */

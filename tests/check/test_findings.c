@@ -28,7 +28,7 @@ TEST(one_that_does_not_is_a_violation_that_names_both_sides)
     struct command run = simulate("--check " GUEST "unsubscribed");
     assert_status(&run, 123);
     assert_contains(run.err, "does every transaction read the fallback lock?");
-    assert_contains(run.err, "balance");
+    assert_contains(run.err, "(bank::balance)");
     assert_contains(run.err, "by cycle ");
     assert_contains(strstr(run.err, "\n  thread ") + 1, "\n  thread ");
     assert_names_line(run.err, "locked store");

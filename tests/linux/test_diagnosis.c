@@ -19,7 +19,8 @@ TEST(a_crash_names_the_signal_thread_address_and_function)
 {
     assert_says("a_thread_writes_to_nowhere", "", 128 + SIGSEGV,
                 "htmsim: the program was killed by SIGSEGV in thread 1001 at 0x5555*"
-                " (scribble in linux_endings): a write to address 0x1234, which is not mapped\n"
+                " (demo::scribble(int volatile[*]) in linux_endings): a write to address 0x1234,"
+                " which is not mapped\n"
                 "  called from worker+0x* in linux_endings\n*");
 }
 

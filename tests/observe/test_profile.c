@@ -144,6 +144,15 @@ TEST(a_set_overflow_shows_the_set)
     assert_place(top_finding("too_much_data", "", "capacity"), "cases.0.own.place", "big");
 }
 
+TEST(the_aborts_of_other_designs_keep_their_details)
+{
+    assert_string_equal(text_at(top_finding("abort_a_cit", "--design cit", "explicit"), "title"),
+                        "xabort 0x42");
+    const json_t *finding = top_finding("fill_the_undo_log", "--design logtm", "undo_log_full");
+    assert_place(finding, "cases.0.own.place", "logged");
+    assert_null(at(finding, "cache"));
+}
+
 TEST(set_sizes_are_in_lines)
 {
     const json_t *sixteen = profile_of(play(
@@ -244,6 +253,7 @@ int main(void)
         cmocka_unit_test(an_access_in_a_library_is_named_by_the_call),
         cmocka_unit_test(a_long_transaction_keeps_its_first_access),
         cmocka_unit_test(a_set_overflow_shows_the_set),
+        cmocka_unit_test(the_aborts_of_other_designs_keep_their_details),
         cmocka_unit_test(set_sizes_are_in_lines),
         cmocka_unit_test(early_commits_have_findings_too),
         cmocka_unit_test(printf_is_blamed_for_the_lock_that_it_takes),

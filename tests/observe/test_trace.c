@@ -117,6 +117,22 @@ TEST(spans_agree_with_the_statistics)
     free(name);
 }
 
+/* The shell does enough for a part of the trace to have been written. */
+TEST(what_runs_before_a_marked_program_is_left_out)
+{
+    struct command wrapped = simulate(
+        "--trace trace.json -- /bin/sh -c 'i=0; while [ $i -lt 500 ]; do i=$((i+1)) </dev/null;"
+        " done; exec \"$0\" --scale 0.01' '" BUILD_DIR "/libexec/htmsim/workloads/set'");
+    assert_status(&wrapped, 0);
+    load();
+    assert_int_equal(count("name", "execve") + count("name", "openat"), 0);
+    assert_int_equal(count("cat", "transaction"), statistic(&wrapped, "transactions.started"));
+    for (size_t i = 0; event(i); i++)
+        if (has(event(i), "ph", "X"))
+            assert_true(number_at(event(i), "args.cycle") <= statistic(&wrapped, "cycles"));
+    command_free(&wrapped);
+}
+
 TEST(arrows_go_from_killer_to_victim)
 {
     record("plain_writer", "");
@@ -210,6 +226,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(spans_agree_with_the_statistics),
+        cmocka_unit_test(what_runs_before_a_marked_program_is_left_out),
         cmocka_unit_test(arrows_go_from_killer_to_victim),
         cmocka_unit_test(spans_nest_under_every_kind_of_wait),
         cmocka_unit_test(a_window_cuts_the_spans),

@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <linux/futex.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define FRAMES_SEARCHED 24
@@ -37,9 +38,10 @@ static char *finish(struct explanation *explanation)
 /* As "name+0x10 in file" or "file+0x1234". The location must have a file. */
 static void print_location(FILE *out, struct location location)
 {
-    const char *name = location.symbol ? location.symbol : location.file;
+    char *name = location.symbol ? symbols_source_name(location.symbol) : NULL;
 
-    fprintf(out, "%.*s", (int)strcspn(name, "@"), name); /* without a symbol's version */
+    fputs(name ?: location.file, out);
+    free(name);
     if (location.offset)
         fprintf(out, "+0x%" PRIx64, location.offset);
     if (location.symbol)

@@ -6,7 +6,6 @@
 
 #include <ctype.h>
 #include <elfutils/libdwfl.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -210,32 +209,6 @@ const char *symbols_name_system_call(const struct symbols *symbols, uint64_t num
     const struct syscall_entry *entry =
         number < SYSCALL_LIMIT ? symbols->process->syscalls.entries[number] : NULL;
     return entry ? entry->name : NULL;
-}
-
-char *symbols_name_code(struct symbols *symbols, uint64_t address)
-{
-    struct location location = symbols_locate(symbols, address);
-    Dwfl_Line *entry = location.file ? dwfl_getsrc(symbols->dwfl, address) : NULL;
-    int line = 0;
-    const char *source = dwfl_lineinfo(entry, NULL, &line, NULL, NULL, NULL);
-
-    if (source)
-        return xasprintf("%s (%s:%d)", location.symbol ?: location.file, basename(source), line);
-    if (location.symbol)
-        return xasprintf("%s+0x%" PRIx64 " (%s)", location.symbol, location.offset, location.file);
-    return xasprintf("%s%s0x%" PRIx64, location.file ?: "", location.file ? "+" : "",
-                     location.offset);
-}
-
-char *symbols_name_data(struct symbols *symbols, uint64_t address)
-{
-    struct location location = symbols_locate(symbols, address);
-
-    if (!location.symbol)
-        return xasprintf("0x%" PRIx64, address);
-    if (location.offset == 0)
-        return xasprintf("0x%" PRIx64 " (%s)", address, location.symbol);
-    return xasprintf("0x%" PRIx64 " (%s+0x%" PRIx64 ")", address, location.symbol, location.offset);
 }
 
 static int record_frame(Dwfl_Frame *state, void *argument)

@@ -56,11 +56,6 @@ const char *symbols_name_mapping(const struct symbols *symbols, uint64_t address
 /* NULL for a call that the simulator does not know. */
 const char *symbols_name_system_call(const struct symbols *symbols, uint64_t number);
 
-/* As much as is known, as in "main (bank.c:12)" and "0x4040 (accounts+0x10)". The caller frees it.
- */
-char *symbols_name_code(struct symbols *symbols, uint64_t address);
-char *symbols_name_data(struct symbols *symbols, uint64_t address);
-
 /* Unwinds a stack, from the innermost frame. Returns how many frames it found, at least one. */
 size_t symbols_unwind(struct symbols *symbols, const struct x86_registers *registers,
                       struct stack_frame *frames, size_t room);

@@ -272,7 +272,10 @@ static void examine(struct diagnosis *diagnosis)
         break;
     case ABORT_L1_CAPACITY:
     case ABORT_L2_CAPACITY:
-        overflow(diagnosis);
+        if (abort->line == NO_LINE)
+            at_instruction(diagnosis, FINDING_UNDO_LOG_FULL, NULL);
+        else
+            overflow(diagnosis);
         break;
     case ABORT_PAGE_FAULT:
         page_fault(diagnosis);
@@ -340,7 +343,7 @@ struct blame diagnose(struct profiler *profiler, unsigned context, const struct 
     struct diagnosis diagnosis = start(profiler, context, abort);
     examine(&diagnosis);
     struct blame blame = count_case(&diagnosis);
-    if (abort->cause == ABORT_L1_CAPACITY || abort->cause == ABORT_L2_CAPACITY) {
+    if (diagnosis.key.kind == FINDING_SET_OVERFLOW || diagnosis.key.kind == FINDING_CAPACITY) {
         ++*map_insert(&blame.finding->sets,
                       abort->line % filled_cache(profiler->config, abort->cause).sets);
         size_tally_add(&blame.finding->lines, abort->sets.read + abort->sets.written);

@@ -35,6 +35,8 @@ static const struct {
     [FINDING_SET_OVERFLOW] = {"set_overflow", "set overflow", NULL},
     [FINDING_CAPACITY] = {"capacity", "too much data",
                           "Split the transaction, or pack its data into fewer cache lines."},
+    [FINDING_UNDO_LOG_FULL] = {"undo_log_full", "full undo log",
+                               "Split the transaction, or give its thread a larger log."},
     [FINDING_PAGE_FAULT] = {"page_fault", "page fault",
                             "Touch the page before the transaction, or try --design pftouch."},
     [FINDING_BAD_ADDRESS] =

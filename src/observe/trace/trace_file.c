@@ -5,6 +5,7 @@
 #include "config/text_json.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #define FLUSH_BYTES  (64 << 10)

@@ -6,13 +6,13 @@
 
 #include "base/common.h"
 
-#include <jansson.h>
-
 #define TRACE_MIN_BYTES (UINT64_C(64) << 10) /* enough to name every track */
 
 struct trace_options {
     /* Returns false if the text could not be written, which ends the trace. */
     bool (*write)(void *sink, const char *text);
+    /* Takes back all that was written, or returns false if it cannot. */
+    bool (*rewind)(void *sink);
     void *sink;
     cycle_t from, to;
     uint64_t limit; /* of the whole file, in bytes */

@@ -6,6 +6,7 @@
 #include "observe/origins.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #define ARGUMENT_BYTES 192
@@ -29,6 +30,8 @@ struct track {
 struct tracer {
     struct observer observer;
     struct inspector *inspector;
+    const struct config *config;
+    const char *program;
     struct trace_file file;
     struct origins origins;
     struct table threads;
@@ -191,6 +194,35 @@ static void draw(struct tracer *tracer, const struct report *report)
     }
 }
 
+static void open_file(struct tracer *tracer, struct trace_options options)
+{
+    const struct config *config = tracer->config;
+    unsigned cores = (unsigned)config->machine.cores;
+    char *title =
+        xasprintf("%.200s under %s", tracer->program, design_format(config->htm.design).text);
+    trace_file_open(&tracer->file, &options, config->core.frequency_mhz, title);
+    free(title);
+    for (unsigned i = 0; i < tracer->track_count; i++) {
+        char *name = tracer->track_count == cores ? xasprintf("core %u", i)
+                                                  : xasprintf("core %u.%u", i % cores, i / cores);
+        trace_file_name_track(&tracer->file, i, name);
+        free(name);
+        tracer->tracks[i].since = tracer->tracks[i].began = 0;
+    }
+}
+
+static void start_again(struct tracer *tracer, cycle_t now)
+{
+    struct trace_options options = tracer->file.options;
+    if (tracer->file.written > 0 && !options.rewind(options.sink)) {
+        warning("the trace starts with what ran before the program that marks a region");
+        return;
+    }
+    trace_file_destroy(&tracer->file);
+    open_file(tracer, options);
+    tracer->unmeasured = now;
+}
+
 static void cross_region_edge(struct tracer *tracer, const struct report *report)
 {
     if (tracer->measuring) {
@@ -203,6 +235,8 @@ static void cross_region_edge(struct tracer *tracer, const struct report *report
         tracer->stopped = report->cycle;
     }
     tracer->measuring = report->region.measuring;
+    if (report->region.discards)
+        start_again(tracer, report->cycle);
 }
 
 static void notify(struct observer *observer, const struct report *report)
@@ -223,22 +257,6 @@ static void notify(struct observer *observer, const struct report *report)
     }
 }
 
-static void open_file(struct tracer *tracer, const struct config *config, const char *program,
-                      const struct trace_options *options)
-{
-    unsigned cores = (unsigned)config->machine.cores;
-    char *title = xasprintf("%.200s under %s", program, design_format(config->htm.design).text);
-    trace_file_open(&tracer->file, options, config->core.frequency_mhz, title);
-    free(title);
-    for (unsigned i = 0; i < tracer->track_count; i++) {
-        char *name = tracer->track_count == cores ? xasprintf("core %u", i)
-                                                  : xasprintf("core %u.%u", i % cores, i / cores);
-        trace_file_name_track(&tracer->file, i, name);
-        free(name);
-        tracer->tracks[i].phase = PHASE_IDLE;
-    }
-}
-
 struct tracer *tracer_create(const struct config *config, const char *program,
                              const struct trace_options *options, struct inspector *inspector,
                              struct observers *observers)
@@ -253,11 +271,15 @@ struct tracer *tracer_create(const struct config *config, const char *program,
     *tracer = (struct tracer){
         .observer = {notify, .wanted = wanted},
         .inspector = inspector,
+        .config = config,
+        .program = program,
         .threads = TABLE_OF(struct traced_thread),
         .track_count = count,
     };
     origins_init(&tracer->origins, inspector);
-    open_file(tracer, config, program, options);
+    for (unsigned i = 0; i < count; i++)
+        tracer->tracks[i].phase = PHASE_IDLE;
+    open_file(tracer, *options);
     observers_add(observers, &tracer->observer);
     return tracer;
 }

@@ -11,7 +11,7 @@
 
 struct tracer;
 
-/* Nothing is written before the guest has run. */
+/* Nothing is written before the guest has run. `config` and `program` must outlive it. */
 struct tracer *tracer_create(const struct config *config, const char *program,
                              const struct trace_options *options, struct inspector *inspector,
                              struct observers *observers);

@@ -9,7 +9,8 @@ enum {
     ROUNDS = 200,
 };
 
-static struct line lock, other_lock, balance, statuses[256];
+static struct line lock, other_lock, statuses[256];
+static struct line balance __asm__("_ZN4bank7balanceE"); /* as in C++ */
 
 static void acquire(struct line *which)
 {

@@ -8,6 +8,8 @@
 
 static pthread_mutex_t left = PTHREAD_MUTEX_INITIALIZER, right = PTHREAD_MUTEX_INITIALIZER;
 
+static void scribble(volatile int *address) __asm__("_ZN4demo8scribbleEPVi"); /* as in C++ */
+
 KEEP_NAME static void scribble(volatile int *address)
 {
     *address = 1;

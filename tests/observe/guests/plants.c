@@ -1,6 +1,7 @@
 /* Each scenario plants one problem. The tests find its lines by the tags in the comments. */
 #include "support/scenario.h"
 
+#include <htmrt/isa.h>
 #include <unistd.h>
 
 enum {
@@ -221,6 +222,25 @@ static void explicit_abort(void)
     STATUS_OF(_xabort(0x42)); /* @xabort */
 }
 
+static void abort_a_cit(void)
+{
+    htm_ixbegin(&big->value);
+    _xabort(0x42);
+    htm_xend();
+}
+
+static void undo_nothing(void)
+{
+    __asm__("ud1 %c0(%%rax), %%eax" : : "i"(HTM_ISA_BASE + HTM_XUNDONE));
+}
+
+static void fill_the_undo_log(void)
+{
+    counter = 0;
+    htm_xlog((void *)matrix, 1, undo_nothing);
+    STATUS_OF(counter = 1); /* @logged */
+}
+
 /* ---- A lock that the program elides by itself, and does not declare ---- */
 
 static struct line own_lock;
@@ -315,4 +335,5 @@ SCENARIOS(SCENARIO(allocate_inside), SCENARIO(false_sharing), SCENARIO(hot_count
           SCENARIO(heap_block), SCENARIO(plain_writer), SCENARIO(set_overflow),
           SCENARIO(too_much_data), SCENARIO(print_lines), SCENARIO(print_buffered),
           SCENARIO(page_faults), SCENARIO(bad_pointer), SCENARIO(unfriendly),
-          SCENARIO(explicit_abort), SCENARIO(own_wrapper), SCENARIO(long_transaction))
+          SCENARIO(explicit_abort), SCENARIO(own_wrapper), SCENARIO(long_transaction),
+          SCENARIO(abort_a_cit), SCENARIO(fill_the_undo_log))
