@@ -4,8 +4,8 @@
 #include "cli/launcher.h"
 #include "cli/report_options.h"
 #include "cli/runner_options.h"
+#include "config/designs.h"
 #include "config/machines.h"
-#include "config/spelling.h"
 #include "study/plan/values.h"
 #include "study/support/buffer.h"
 #include "study/support/files.h"
@@ -51,6 +51,8 @@ static void declare_options(struct compare_options *options, struct option_parse
     redescribe(parser, "--cores", "N,M,...",
                "The numbers of cores. {cores} in an argument stands for each.");
     redescribe(parser, "--seed", "N", "The first seed (1 by default).");
+    redescribe(parser, "--check", NULL,
+               "Verify atomicity and coherence, and count a run with a violation as failed.");
     redescribe(parser, "--max-cycles", "N",
                "Stop each run after N cycles, and count it as failed.");
 }
@@ -62,7 +64,7 @@ static void print_help(const struct option_parser *parser)
          "Runs a program under each design, core count and seed, in parallel. It prints\n"
          "each time relative to the first design, and where the time went.");
     options_print_help(parser);
-    puts("\nThe exit status is 1 if a run failed, and 125 if the comparison itself did.");
+    puts("\nThe exit status is 1 if a run failed, and 125 or more if the comparison itself did.");
 }
 
 static bool add_designs(struct plan *plan, const struct compare_options *options,
@@ -81,7 +83,7 @@ static bool add_designs(struct plan *plan, const struct compare_options *options
     const char *baseline = options->report.baseline;
     bool found = !baseline;
     for (size_t i = 0; i < plan->variants.count && !found; i++)
-        found = names_match(baseline, plan->variants.items[i].label);
+        found = design_labels_match(baseline, plan->variants.items[i].label);
     return ok && (found || error_set(error, STATUS_ERROR,
                                      "the baseline " QUOTED " is not among the designs", baseline));
 }
@@ -142,16 +144,17 @@ static bool sweep_and_report(struct compare_options *options, const struct plan 
     if (!sweep->folder)
         return false;
     struct words sources = {0};
-    words_add(&sources, sweep->folder);
+    char *folder = path_from(NULL, sweep->folder);
+    words_add(&sources, folder);
     /* The folder comes first, since the report may go in it. */
-    bool ok = directory_make(sweep->folder, error) &&
-              report_options_open(&options->report, error) &&
+    bool ok = directory_make(folder, error) && report_options_open(&options->report, error) &&
               sweep_run(plan, jobs, &run_launcher, sweep, status, error) &&
               report_options_write(&options->report, &sources,
                                    !report_options_use_standard_output(&options->report), error);
     if (temporary)
         directory_remove(temporary);
     free(temporary);
+    free(folder);
     words_destroy(&sources);
     return ok;
 }

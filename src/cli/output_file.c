@@ -90,12 +90,18 @@ static bool is_open_as(const struct stat *info, int descriptor)
            other.st_ino == info->st_ino;
 }
 
+static bool plan_standard_stream(struct output_file *file, int stream)
+{
+    file->is_standard_output = stream == STDOUT_FILENO;
+    return plan_descriptor(file, OUTPUT_STREAM, dup(stream));
+}
+
 static bool plan_existing_file(struct output_file *file, const struct stat *info)
 {
     /* Replacing the file behind a standard stream would lose what the guest wrote to it. */
     for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
         if (is_open_as(info, stream))
-            return plan_descriptor(file, OUTPUT_STREAM, dup(stream));
+            return plan_standard_stream(file, stream);
     }
     if (access(file->name, W_OK) != 0)
         return false;
@@ -111,7 +117,7 @@ static bool plan(struct output_file *file)
 {
     struct stat info;
     if (strcmp(file->name, "-") == 0)
-        return plan_descriptor(file, OUTPUT_STREAM, dup(STDOUT_FILENO));
+        return plan_standard_stream(file, STDOUT_FILENO);
     if (stat(file->name, &info) == 0)
         return plan_existing_file(file, &info);
     return errno == ENOENT && plan_new_file(file);

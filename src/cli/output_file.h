@@ -24,6 +24,7 @@ struct output_file {
     char *path;       /* absolute, and with no link in it */
     mode_t mode;
     int descriptor;
+    bool is_standard_output; /* by whatever name */
 };
 
 /* The name "-" is standard output. Close `file` even after a failure. */

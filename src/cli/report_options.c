@@ -11,7 +11,6 @@
 #include "study/support/files.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 void report_options_declare(struct report_options *options, struct option_parser *parser)
 {
@@ -44,8 +43,7 @@ bool report_options_ask_for_files(const struct report_options *options)
 bool report_options_use_standard_output(const struct report_options *options)
 {
     for (size_t i = 0; i < REPORT_OUTPUT_COUNT; i++) {
-        const char *path = options->paths[i];
-        if (path && (strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0))
+        if (options->files[i].is_standard_output)
             return true;
     }
     return false;
@@ -59,6 +57,11 @@ bool report_options_open(struct report_options *options, struct error *error)
     for (size_t i = 0; i < REPORT_OUTPUT_COUNT; i++) {
         if (options->paths[i] && !output_file_open(&options->files[i], options->paths[i], error))
             return false;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (output_files_clash(&options->files[earlier], &options->files[i]))
+                return error_set(error, STATUS_ERROR,
+                                 "two of --html, --csv and --summary-csv name " QUOTED_PATH,
+                                 options->paths[i]);
     }
     return true;
 }

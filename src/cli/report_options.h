@@ -26,7 +26,7 @@ void report_options_declare(struct report_options *options, struct option_parser
 bool report_options_open(struct report_options *options, struct error *error);
 
 bool report_options_ask_for_files(const struct report_options *options);
-bool report_options_use_standard_output(const struct report_options *options);
+bool report_options_use_standard_output(const struct report_options *options); /* once open */
 
 /* Reads the folders and files, and writes what the options ask for. */
 bool report_options_write(struct report_options *options, const struct words *sources,

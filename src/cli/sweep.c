@@ -52,7 +52,7 @@ static void print_help(const struct option_parser *parser)
          "  l1d.size = 16KiB, 32KiB\n"
          "  [program mine]\n"
          "  command = ./my-program --threads {cores}\n\n"
-         "The exit status is 1 if a run failed, and 125 if the sweep itself did.");
+         "The exit status is 1 if a run failed, and 125 or more if the sweep itself did.");
 }
 
 static bool run_task(const char *task_file, struct error *error)

@@ -176,6 +176,14 @@ bool design_parse(const char *text, unsigned *designs, struct error *error)
     return true;
 }
 
+bool design_labels_match(const char *a, const char *b)
+{
+    unsigned first = 0, second = 0;
+    struct error ignored;
+    return names_match(a, b) || (strchr(a, '+') && design_parse(a, &first, &ignored) &&
+                                 design_parse(b, &second, &ignored) && first == second);
+}
+
 struct short_text design_format(unsigned designs)
 {
     struct short_text result = {0};

@@ -21,5 +21,8 @@ bool design_parse(const char *text, unsigned *designs, struct error *error);
 
 bool design_check_combination(unsigned designs, struct error *error);
 
+/* Whether two labels are one name, or one combination of designs in any order. */
+bool design_labels_match(const char *a, const char *b);
+
 /* Names come in the table's order, so that each set has one spelling. */
 struct short_text design_format(unsigned designs);

@@ -29,6 +29,14 @@ TEST(it_gives_the_results_of_the_same_plan_in_a_file)
     expect(0, TOOL " report out | cmp - table");
 }
 
+TEST(folders_designs_and_streams_may_be_spelled_in_other_ways)
+{
+    expect(0, "HOME=$PWD " COMPARE "--design base,pftouch+cit --baseline pftouch+cit --seeds 1"
+              " --out=~/out --csv /dev/fd/1 -- ./subject >runs.csv && test ! -e ./~");
+    assert_prints("wc -l <runs.csv", "3\n");
+    assert_prints(TOOL " report out --only design=pftouch+cit --csv - | wc -l", "2\n");
+}
+
 TEST(a_failed_run_is_named_and_sets_the_status)
 {
     assert_contains(expect(1, COMPARE "--design base --seeds 1 -- ./subject exit=4")->err,
@@ -45,6 +53,7 @@ TEST(mistakes_are_refused_before_anything_runs)
     assert_fails(COMPARE "--design base --jobs 0 -- ./subject", 125, "--jobs must be 1 to");
     assert_fails(COMPARE "--design base,cit --seeds 60000 -- ./subject", 125, "the limit is");
     assert_fails(COMPARE "--design base --csv no/file -- ./subject", 125, "no/file");
+    assert_fails(COMPARE "--design base --csv x --summary-csv ./x -- ./subject", 125, "two of");
     assert_fails(COMPARE "--design base -- ./missing", 127, "missing");
 }
 
@@ -53,6 +62,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         FRESH_TEST(it_prints_a_row_for_each_core_count_and_design),
         FRESH_TEST(it_gives_the_results_of_the_same_plan_in_a_file),
+        FRESH_TEST(folders_designs_and_streams_may_be_spelled_in_other_ways),
         FRESH_TEST(a_failed_run_is_named_and_sets_the_status),
         FRESH_TEST(mistakes_are_refused_before_anything_runs),
     };

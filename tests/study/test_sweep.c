@@ -42,6 +42,11 @@ TEST(a_changed_input_is_run_again_even_with_its_size_and_date)
     assert_sweep_does("", 1);
     assert_prints("cat out/runs/*.out", "two\n");
     assert_sweep_does("", 0);
+
+    expect(0, "echo one >input");
+    assert_sweep_does("", 0);
+    assert_prints("cat out/runs/*.out out/earlier/*.out && ls out/*/*.json | wc -l",
+                  "one\nabsent\ntwo\n3\n");
 }
 
 TEST(a_changed_program_library_or_simulator_is_run_again)
@@ -132,6 +137,13 @@ TEST(a_folder_with_other_things_in_the_way_is_refused)
     assert_prints("find out -type f", "out/runs/notes\n");
 }
 
+TEST(a_mistake_on_the_command_line_names_its_key_once)
+{
+    write_plan("", "");
+    assert_fails(TOOL " sweep plan.ini --out out --set l1d.ways=0", 125, "htmsim: l1d.ways must");
+    assert_fails(TOOL " sweep plan.ini --out out --set seeds=0", 125, "htmsim: seeds: there must");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -145,6 +157,7 @@ int main(void)
         FRESH_TEST(a_terminal_shows_progress_and_the_time_left),
         FRESH_TEST(arguments_stay_text_also_in_the_commands_of_a_dry_run),
         FRESH_TEST(a_folder_with_other_things_in_the_way_is_refused),
+        FRESH_TEST(a_mistake_on_the_command_line_names_its_key_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -8,8 +8,10 @@
 
 bool plan_blame_entry(const struct plan *plan, const struct entry *entry, struct error *error)
 {
-    return entry->line ? plan_blame(plan, entry->line, error)
-                       : error_add_place(error, entry->key, 0);
+    if (entry->line)
+        return plan_blame(plan, entry->line, error);
+    bool names_it = strncmp(error->message, entry->key, strlen(entry->key)) == 0;
+    return !names_it && error_add_place(error, entry->key, 0);
 }
 
 static bool read_words(const struct plan *plan, const struct entry *entry, struct words *words,

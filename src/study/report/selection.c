@@ -1,6 +1,7 @@
 #include "study/report/selection.h"
 
 #include "base/alloc.h"
+#include "config/designs.h"
 #include "config/quantity.h"
 #include "config/spelling.h"
 #include "study/plan/values.h"
@@ -153,8 +154,8 @@ static bool is_same_value(const char *a, const char *b)
 {
     uint64_t size_a = 0;
     uint64_t size_b = 0;
-    return names_match(a, b) || (parse_size(a, &size_a) == QUANTITY_OK &&
-                                 parse_size(b, &size_b) == QUANTITY_OK && size_a == size_b);
+    return design_labels_match(a, b) || (parse_size(a, &size_a) == QUANTITY_OK &&
+                                         parse_size(b, &size_b) == QUANTITY_OK && size_a == size_b);
 }
 
 static bool mark_matches(const struct results *results, size_t column, const char *value,

@@ -1,5 +1,6 @@
 #include "study/report/summary.h"
 
+#include "config/designs.h"
 #include "config/spelling.h"
 #include "study/report/selection.h"
 
@@ -60,7 +61,7 @@ static bool choose_baseline(struct summary *summary, const char *wanted, struct 
     size_t first = SIZE_MAX;
     for (const struct result *run = results->runs; run < results->runs + results->count; run++) {
         const char *label = result_text(results, run, LABEL_VARIANT);
-        if (wanted && !names_match(wanted, label))
+        if (wanted && !design_labels_match(wanted, label))
             suggestion_offer(&suggestion, label);
         else if (result_value(run, LABEL_VARIANT) < first) {
             first = result_value(run, LABEL_VARIANT);

@@ -124,16 +124,32 @@ bool folder_has(struct folder *folder, const struct job *job)
     return result_holds(folder, RUNS_FOLDER, job) || result_holds(folder, EARLIER_FOLDER, job);
 }
 
+/* Results for different contents of an input share a name, so one that is in the way is numbered.
+ */
+static bool set_aside(const struct folder *folder, const char *path, const char *name,
+                      const char *suffix, struct error *error)
+{
+    bool ok = true;
+    for (unsigned number = 1; ok && access(path, F_OK) == 0; number++) {
+        char *aside = folder_path(folder, EARLIER_FOLDER "/%s.%u%s", name, number, suffix);
+        ok =
+            access(aside, F_OK) == 0 || rename(path, aside) == 0 || file_error("move", path, error);
+        free(aside);
+    }
+    return ok;
+}
+
 /* A file that is not there is no error. */
 static bool move_file(const struct folder *folder, const char *name, const char *suffix,
                       bool to_runs, struct error *error)
 {
     char *current = folder_path(folder, RUNS_FOLDER "/%s%s", name, suffix);
     char *earlier = folder_path(folder, EARLIER_FOLDER "/%s%s", name, suffix);
-    const char *from = to_runs ? earlier : current;
-    bool ok = access(from, F_OK) != 0 ||
-              (make_subfolder(folder, EARLIER_FOLDER, error) &&
-               (rename(from, to_runs ? current : earlier) == 0 || file_error("move", from, error)));
+    const char *from = to_runs ? earlier : current, *to = to_runs ? current : earlier;
+    bool ok =
+        access(from, F_OK) != 0 || (make_subfolder(folder, EARLIER_FOLDER, error) &&
+                                    set_aside(folder, to, name, suffix, error) &&
+                                    (rename(from, to) == 0 || file_error("move", from, error)));
     free(current);
     free(earlier);
     return ok;
@@ -146,14 +162,24 @@ static bool move_output(const struct folder *folder, const struct job *job, bool
            move_file(folder, job->name, ERRORS_SUFFIX, to_runs, error);
 }
 
+/* A stale result leaves first, so that it is never beside another's output. */
+static bool bring_back(const struct folder *folder, const struct job *job, struct error *error)
+{
+    char *stale = folder_path(folder, RUNS_FOLDER "/%s" RESULT_SUFFIX, job->name);
+    bool ok = set_aside(folder, stale, job->name, RESULT_SUFFIX, error) &&
+              move_output(folder, job, true, error) &&
+              move_file(folder, job->name, RESULT_SUFFIX, true, error);
+    free(stale);
+    return ok;
+}
+
 bool folder_claim(struct folder *folder, const struct job *job, bool *has, struct error *error)
 {
     *has = true;
     if (result_holds(folder, RUNS_FOLDER, job))
         return true;
     if (result_holds(folder, EARLIER_FOLDER, job))
-        return move_output(folder, job, true, error) &&
-               move_file(folder, job->name, RESULT_SUFFIX, true, error);
+        return bring_back(folder, job, error);
     *has = false;
     return move_file(folder, job->name, RESULT_SUFFIX, false, error) &&
            move_output(folder, job, false, error);
