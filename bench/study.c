@@ -8,7 +8,6 @@
 
 #include <err.h>
 #include <math.h>
-#include <stdlib.h>
 
 enum {
     RUNS = 3,

@@ -1,7 +1,7 @@
 #include "subject.h"
 
 #include "base/alloc.h"
-#include "study/support/tool.h"
+#include "study/support/files.h"
 
 #include <err.h>
 #include <fcntl.h>
@@ -18,20 +18,20 @@
 #define MIN_WORK_SECONDS 1.0
 
 static struct cost run(const struct subject *subject, const char *const *launcher,
-                       const char *const *arguments, double seconds)
+                       const char *const *options, const char *const *arguments, double seconds)
 {
     char *scale = xasprintf("--scale=%g", subject->scale);
-    struct cost cost = measure(LISTS(launcher, WORDS(subject->path, scale), arguments), seconds);
+    struct cost cost =
+        measure(LISTS(launcher, options, WORDS(subject->path, scale), arguments), seconds);
     free(scale);
     return cost;
 }
 
 static struct cost cachegrind(const struct subject *subject, double seconds)
 {
-    return run(subject,
-               WORDS("valgrind", "--tool=cachegrind", "--cache-sim=yes",
-                     "--cachegrind-out-file=/dev/null"),
-               WORDS("--threads=1"), seconds);
+    return run(subject, WORDS("valgrind", "--tool=cachegrind"),
+               WORDS("--cache-sim=yes", "--cachegrind-out-file=/dev/null"), WORDS("--threads=1"),
+               seconds);
 }
 
 /* The scale is one at which the work outweighs starting and setting up. */
@@ -56,7 +56,7 @@ struct subject subject_tenth(const struct subject *subject)
 struct cost run_natively(const struct subject *subject, unsigned threads)
 {
     char *option = xasprintf("--threads=%u", threads);
-    struct cost cost = run(subject, WORDS(NULL), WORDS(option), SECONDS);
+    struct cost cost = run(subject, WORDS(NULL), WORDS(NULL), WORDS(option), SECONDS);
     free(option);
     return cost;
 }
@@ -68,7 +68,7 @@ struct cost run_under_cachegrind(const struct subject *subject)
 
 struct cost fast_forward(const struct subject *subject)
 {
-    return run(subject, WORDS(subject->htmsim, "run", "--quiet", "--cores=1", "--"),
+    return run(subject, WORDS(subject->htmsim, "run", "--quiet"), WORDS("--cores=1"),
                WORDS("--empty-region"), SECONDS);
 }
 
@@ -76,17 +76,14 @@ struct simulated simulate(const struct subject *subject, const char *const *opti
 {
     struct memory_file file = memory_file_create();
     fcntl(file.descriptor, F_SETFD, 0); /* for htmsim to inherit */
-    char *scale = xasprintf("--scale=%g", subject->scale);
     struct simulated result = {
-        .cost = measure(LISTS(WORDS(subject->htmsim, "run", "--quiet", "--stats", file.path),
-                              options, WORDS("--", subject->path, scale)),
-                        SECONDS)};
+        .cost = run(subject, WORDS(subject->htmsim, "run", "--quiet", "--stats", file.path),
+                    options, WORDS(NULL), SECONDS)};
     json_t *statistics = json_load_file(file.path, 0, NULL);
     if (json_unpack(statistics, "{sF s{sF}}", "instructions", &result.instructions, "counters",
                     "messages", &result.messages) != 0)
         errx(EXIT_CANNOT_MEASURE, "%s gave no statistics", subject->name);
     json_decref(statistics);
-    free(scale);
     close(file.descriptor);
     return result;
 }

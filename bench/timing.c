@@ -1,5 +1,7 @@
 #include "timing.h"
 
+#include "base/host.h"
+
 #include <assert.h>
 #include <err.h>
 #include <spawn.h>
@@ -8,19 +10,11 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
     MAX_WORDS = 32
 };
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
 
 static pid_t start(const char *const *words, FILE *output)
 {
@@ -53,12 +47,13 @@ static struct cost run_once(const char *const *words)
     FILE *output = tmpfile();
     if (!output)
         err(EXIT_CANNOT_MEASURE, "cannot create a temporary file");
-    double started = now();
+    double started = host_seconds();
     int status;
     struct rusage usage;
     if (wait4(start(words, output), &status, 0, &usage) < 0 || status != 0)
         report_failure(words, output);
-    struct cost cost = {.seconds = now() - started, .mebibytes = (double)usage.ru_maxrss / 1024};
+    struct cost cost = {.seconds = host_seconds() - started,
+                        .mebibytes = (double)usage.ru_maxrss / 1024};
     fclose(output);
     return cost;
 }

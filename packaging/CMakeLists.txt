@@ -6,6 +6,7 @@ add_custom_command(OUTPUT ${man_folder}/htmsim.1
 add_custom_target(man_pages ALL DEPENDS ${man_folder}/htmsim.1)
 
 install(DIRECTORY ${man_folder} DESTINATION share/man)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/htmsim)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/studies DESTINATION share/htmsim)
 install(FILES completion.bash DESTINATION share/bash-completion/completions RENAME htmsim)
 

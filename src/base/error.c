@@ -38,3 +38,11 @@ void fatal(const char *format, ...)
     va_end(arguments);
     exit(STATUS_ERROR);
 }
+
+bool error_add_place(struct error *error, const char *path, unsigned line)
+{
+    struct error cause = *error;
+    if (line == 0)
+        return error_set(error, cause.status, "%.400s: %s", path, cause.message);
+    return error_set(error, cause.status, "%.400s:%u: %s", path, line, cause.message);
+}

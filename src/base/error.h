@@ -22,6 +22,9 @@ struct error {
 __attribute__((format(printf, 3, 4))) bool error_set(struct error *error, enum exit_status status,
                                                      const char *format, ...);
 
+/* Puts "PATH:LINE: " before the message, or "PATH: " if `line` is 0. Always returns false. */
+bool error_add_place(struct error *error, const char *path, unsigned line);
+
 /* Prints "htmsim: warning: ..." on standard error. */
 __attribute__((format(printf, 1, 2))) void warning(const char *format, ...);
 

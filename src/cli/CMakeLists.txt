@@ -5,4 +5,3 @@ target_compile_definitions(htmsim PRIVATE HTMSIM_VERSION="${PROJECT_VERSION}")
 set_target_properties(htmsim PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 install(TARGETS htmsim RUNTIME DESTINATION bin)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION share/doc/htmsim)

@@ -1,3 +1,4 @@
+#include "base/buffer.h"
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
@@ -7,7 +8,6 @@
 #include "config/designs.h"
 #include "config/machines.h"
 #include "study/plan/values.h"
-#include "study/support/buffer.h"
 #include "study/support/files.h"
 
 #include <stdlib.h>
@@ -114,15 +114,13 @@ static bool add_machine(struct plan *plan, const struct compare_options *options
 static bool add_program(struct plan *plan, const struct guest_options *options, char **operands,
                         struct error *error)
 {
-    if (!options->workload && !operands[0])
-        return error_set(error, STATUS_ERROR,
-                         "no program to run: give '-- PROGRAM' or '--workload NAME'");
+    if (!guest_is_named(options, operands, error))
+        return false;
     struct part *program = parts_add(
         &plan->programs, options->workload ? options->workload : basename(operands[0]), 0);
     program->workload = options->workload;
     words_extend(&program->arguments, operands);
-    for (size_t i = 0; i < options->variables.count; i++)
-        words_add(&plan->environment, options->variables.items[i]);
+    words_extend(&plan->environment, options->variables.items);
     plan->inherit_environment = options->inherit_environment;
 
     struct buffer title;

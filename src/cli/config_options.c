@@ -1,8 +1,7 @@
 #include "cli/config_options.h"
 
 #include "config/machines.h"
-
-#include <stdlib.h>
+#include "config/settings.h"
 
 void config_options_declare(struct config_options *options, struct option_parser *parser)
 {
@@ -44,9 +43,9 @@ bool config_options_resolve(const struct config_options *options, struct config 
         if (!config_assign(config, options->assignments.items[i], error))
             return false;
     }
-    return set_if_given(config, "htm.design", options->design, error) &&
-           set_if_given(config, "machine.cores", options->cores, error) &&
-           set_if_given(config, "simulator.seed", options->seed, error) &&
+    return set_if_given(config, DESIGN_SETTING, options->design, error) &&
+           set_if_given(config, CORES_SETTING, options->cores, error) &&
+           set_if_given(config, SEED_SETTING, options->seed, error) &&
            set_if_given(config, "simulator.max_cycles", options->max_cycles, error) &&
            set_if_given(config, "simulator.check", options->check ? "true" : NULL, error) &&
            set_if_given(config, "runtime.elide", options->elide ? "true" : NULL, error) &&
@@ -55,5 +54,5 @@ bool config_options_resolve(const struct config_options *options, struct config 
 
 void config_options_destroy(struct config_options *options)
 {
-    free(options->assignments.items);
+    words_destroy(&options->assignments);
 }

@@ -9,7 +9,7 @@
 /* Each is NULL or empty until it is given. */
 struct config_options {
     const char *machine;
-    struct option_values assignments;
+    struct words assignments;
     const char *design;
     const char *cores;
     const char *seed;

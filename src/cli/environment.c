@@ -3,7 +3,6 @@
 #include "base/alloc.h"
 #include "config/text.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -19,20 +18,6 @@ struct environment {
     size_t count;
     size_t capacity;
 };
-
-static bool is_assignment(const char *text)
-{
-    return text[0] != '=' && strchr(text, '=');
-}
-
-static bool is_inherited(const char *variable)
-{
-    for (size_t i = 0; i < COUNT_OF(inherited_prefixes); i++) {
-        if (strncmp(variable, inherited_prefixes[i], strlen(inherited_prefixes[i])) == 0)
-            return true;
-    }
-    return false;
-}
 
 bool environment_is_fixed(const char *variable)
 {
@@ -62,7 +47,7 @@ static void put(struct environment *environment, const char *variable)
     *place = variable;
 }
 
-char **environment_build(const struct option_values *added, bool inherit_all, struct error *error)
+char **environment_build(const struct words *added, bool inherit_all, struct error *error)
 {
     for (size_t i = 0; i < added->count; i++) {
         if (!is_assignment(added->items[i])) {
@@ -76,7 +61,9 @@ char **environment_build(const struct option_values *added, bool inherit_all, st
     for (size_t i = 0; i < COUNT_OF(fixed_variables); i++)
         put(&environment, fixed_variables[i]);
     for (char **variable = environ; *variable; variable++) {
-        if (is_assignment(*variable) && (inherit_all || is_inherited(*variable)))
+        if (is_assignment(*variable) &&
+            (inherit_all ||
+             starts_with_any(*variable, inherited_prefixes, COUNT_OF(inherited_prefixes))))
             put(&environment, *variable);
     }
     for (size_t i = 0; i < added->count; i++)

@@ -13,7 +13,7 @@ void guest_options_declare(struct guest_options *options, struct option_parser *
     const struct option_spec specs[] = {
         {"--workload", "NAME", .value = &options->workload,
          .description = "Run a bundled workload in place of PROGRAM, with one thread for each "
-                        "core. What follows -- is its arguments."},
+                        "hardware context. What follows -- is its arguments."},
         {"--env", "NAME=VALUE", .values = &options->variables,
          .description = "Add a variable to the guest's environment, which is otherwise small and "
                         "fixed. May be repeated."},
@@ -25,7 +25,7 @@ void guest_options_declare(struct guest_options *options, struct option_parser *
 
 void guest_options_destroy(struct guest_options *options)
 {
-    free(options->variables.items);
+    words_destroy(&options->variables);
 }
 
 static char **make_argv(const char *name, char **arguments)
@@ -39,23 +39,28 @@ static char **make_argv(const char *name, char **arguments)
     return argv;
 }
 
+bool guest_is_named(const struct guest_options *options, char **operands, struct error *error)
+{
+    return options->workload || operands[0] ||
+           error_set(error, STATUS_ERROR,
+                     "no program to run: give '-- PROGRAM' or '--workload NAME'");
+}
+
 bool guest_resolve(const struct guest_options *options, char **operands, struct guest *guest,
                    struct error *error)
 {
     *guest = (struct guest){0};
     guest->envp = environment_build(&options->variables, options->inherit_environment, error);
-    if (!guest->envp)
+    if (!guest->envp || !guest_is_named(options, operands, error))
         return false;
 
     if (options->workload) {
         guest->path = workload_path(options->workload, error);
         if (guest->path)
             guest->argv = make_argv(basename(guest->path), operands);
-    } else if (operands[0]) {
+    } else {
         guest->path = path_search(operands[0], error);
         guest->argv = make_argv(operands[0], operands + 1);
-    } else {
-        error_set(error, STATUS_ERROR, "no program to run: give '-- PROGRAM' or '--workload NAME'");
     }
     return guest->path != NULL;
 }

@@ -6,7 +6,7 @@
 
 struct guest_options {
     const char *workload;
-    struct option_values variables;
+    struct words variables;
     bool inherit_environment;
 };
 
@@ -19,6 +19,9 @@ struct guest {
 
 void guest_options_declare(struct guest_options *options, struct option_parser *parser);
 void guest_options_destroy(struct guest_options *options);
+
+/* Fails unless there is a workload or a program. */
+bool guest_is_named(const struct guest_options *options, char **operands, struct error *error);
 
 /* `operands` are the program and its arguments, or a workload's arguments. Whether the file is a
  * program that can be simulated is left to the loader. Destroy `guest` even after a failure. */

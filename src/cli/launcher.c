@@ -11,9 +11,7 @@
 
 static char *resolve(struct launch *launch, bool inherit_environment, struct error *error)
 {
-    struct option_values added = {(const char **)launch->environment.items,
-                                  .count = launch->environment.count};
-    char **variables = environment_build(&added, inherit_environment, error);
+    char **variables = environment_build(&launch->environment, inherit_environment, error);
     if (!variables)
         return NULL;
     struct words environment = {0};

@@ -40,14 +40,10 @@ static bool store(const struct option_spec *option, const char *value, struct er
     if (!value || !*value)
         return error_set(error, STATUS_ERROR, "%s needs a value, as in '%s %s'", option->name,
                          option->name, option->value_name);
-    if (option->value) {
+    if (option->value)
         *option->value = value;
-        return true;
-    }
-    struct option_values *values = option->values;
-    values->items =
-        array_reserve(values->items, &values->capacity, values->count + 1, sizeof values->items[0]);
-    values->items[values->count++] = value;
+    else
+        words_add(option->values, value);
     return true;
 }
 

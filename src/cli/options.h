@@ -12,20 +12,13 @@
 
 #define MAX_OPTIONS 48
 
-/* The values of an option that may be repeated. The owner frees `items`. */
-struct option_values {
-    const char **items;
-    size_t count;
-    size_t capacity;
-};
-
 struct option_spec {
     const char *name;
     const char *value_name; /* NULL for a flag */
     /* Where the option goes. Exactly one is set. */
     bool *flag;
-    const char **value; /* the last one given wins */
-    struct option_values *values;
+    const char **value;   /* the last one given wins */
+    struct words *values; /* it may be repeated */
     const char *description;
 };
 

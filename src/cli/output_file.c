@@ -1,6 +1,7 @@
 #include "cli/output_file.h"
 
 #include "base/alloc.h"
+#include "base/host.h"
 #include "config/text.h"
 
 #include <errno.h>
@@ -83,11 +84,12 @@ static bool plan_descriptor(struct output_file *file, enum output_method method,
     return file->descriptor >= 0;
 }
 
-static bool is_open_as(const struct stat *info, int descriptor)
+static bool is_open_as(const char *name, int descriptor)
 {
-    struct stat other;
-    return fstat(descriptor, &other) == 0 && other.st_dev == info->st_dev &&
-           other.st_ino == info->st_ino;
+    int named = open(name, O_PATH | O_CLOEXEC);
+    bool same = named != descriptor && host_is_same_file(named, descriptor);
+    close(named);
+    return same;
 }
 
 static bool plan_standard_stream(struct output_file *file, int stream)
@@ -100,7 +102,7 @@ static bool plan_existing_file(struct output_file *file, const struct stat *info
 {
     /* Replacing the file behind a standard stream would lose what the guest wrote to it. */
     for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
-        if (is_open_as(info, stream))
+        if (is_open_as(file->name, stream))
             return plan_standard_stream(file, stream);
     }
     if (access(file->name, W_OK) != 0)
@@ -214,11 +216,10 @@ bool output_file_rewind(struct output_file *file)
 
 bool output_files_clash(const struct output_file *a, const struct output_file *b)
 {
-    struct stat info;
     if (a->method == OUTPUT_REPLACE && b->method == OUTPUT_REPLACE)
         return strcmp(a->path, b->path) == 0;
     return a->method == OUTPUT_OVERWRITE && b->method == OUTPUT_OVERWRITE &&
-           fstat(a->descriptor, &info) == 0 && is_open_as(&info, b->descriptor);
+           host_is_same_file(a->descriptor, b->descriptor);
 }
 
 void output_file_close(struct output_file *file)

@@ -19,12 +19,6 @@
 /* This describes the terminal, of which the process has one. */
 static bool showing;
 
-bool progress_line_is_possible(void)
-{
-    const char *terminal = getenv("TERM");
-    return isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
-}
-
 static bool in_background(void)
 {
     pid_t foreground = tcgetpgrp(STDERR_FILENO);

@@ -4,9 +4,6 @@
 
 #include "sim/simulation.h"
 
-/* Whether standard error is a terminal that can show the line. */
-bool progress_line_is_possible(void);
-
 void progress_line_show(const struct progress *progress);
 
 /* Does nothing if the line is not showing. */

@@ -1,5 +1,6 @@
 #include "cli/report_options.h"
 
+#include "base/buffer.h"
 #include "config/quantity.h"
 #include "study/report/csv.h"
 #include "study/report/figures.h"
@@ -7,7 +8,6 @@
 #include "study/report/loading.h"
 #include "study/report/selection.h"
 #include "study/report/table.h"
-#include "study/support/buffer.h"
 #include "study/support/files.h"
 
 #include <stdlib.h>
@@ -105,7 +105,7 @@ static bool write_all(struct report_options *options, const struct summary *summ
         warning("the means leave out runs that failed (%zu) or have no result (%zu)",
                 summary->failed, results->missing);
     if (with_table && summary->count > 0)
-        table_print(stdout, summary);
+        summary_table_print(stdout, summary);
     fflush(stdout);
     const struct charts *charts = NULL;
     if (asks_for_charts(options) && !(charts = draw(options, summary, error)))
@@ -139,5 +139,5 @@ void report_options_destroy(struct report_options *options)
 {
     for (size_t i = 0; i < REPORT_OUTPUT_COUNT; i++)
         output_file_close(&options->files[i]);
-    free(options->conditions.items);
+    words_destroy(&options->conditions);
 }

@@ -16,7 +16,7 @@ struct report_options {
     const char *paths[REPORT_OUTPUT_COUNT];
     const char *figures;
     const char *baseline;
-    struct option_values conditions;
+    struct words conditions;
     struct output_file files[REPORT_OUTPUT_COUNT];
 };
 

@@ -1,5 +1,6 @@
 #include "cli/run.h"
 
+#include "base/host.h"
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
@@ -21,8 +22,6 @@ struct run_options {
     const char *statistics_path;
     const char *profile_path;
     struct trace_arguments trace;
-    struct file_watcher *file_watcher;
-    struct set_up_sharer *sharer;
     bool quiet;
 };
 
@@ -98,8 +97,6 @@ static bool prepare(struct run *run, const struct run_options *options, char **o
                     struct error *error)
 {
     run->quiet = options->quiet;
-    run->file_watcher = options->file_watcher;
-    run->sharer = options->sharer;
     return config_options_resolve(&options->config, &run->config, error) &&
            guest_resolve(&options->guest, operands, &run->guest, error) &&
            (!run->config.runtime.elide || installed_elider(&run->preload, error)) &&
@@ -114,7 +111,7 @@ static bool simulate(struct run *run, struct run_result *result, struct error *e
         .argv = run->guest.argv,
         .envp = run->guest.envp,
         .preload = run->preload,
-        .show_progress = !run->quiet && progress_line_is_possible() ? progress_line_show : NULL,
+        .show_progress = !run->quiet && host_can_redraw_line() ? progress_line_show : NULL,
         .hide_progress = progress_line_hide,
         .file_watcher = run->file_watcher,
         .sharer = run->sharer,
@@ -159,28 +156,28 @@ static bool report(struct run *run, const struct run_result *result, struct erro
     return written;
 }
 
-static bool execute(const struct run_options *options, char **operands, int *status,
-                    struct error *error)
+static bool execute(struct run *run, const struct run_options *options, char **operands,
+                    int *status, struct error *error)
 {
-    struct run run = {0};
     struct run_result result = {0};
-    bool ok = prepare(&run, options, operands, error) && simulate(&run, &result, error) &&
-              report(&run, &result, error);
+    bool ok = prepare(run, options, operands, error) && simulate(run, &result, error) &&
+              report(run, &result, error);
     *status = result.exit_code;
     free(result.explanation);
     json_decref(result.profile);
-    output_file_close(&run.statistics_file);
-    output_file_close(&run.profile_file);
-    output_file_close(&run.trace.file);
-    guest_destroy(&run.guest);
-    preload_destroy(&run.preload);
+    output_file_close(&run->statistics_file);
+    output_file_close(&run->profile_file);
+    output_file_close(&run->trace.file);
+    guest_destroy(&run->guest);
+    preload_destroy(&run->preload);
     return ok;
 }
 
 bool run_watched(char **arguments, struct file_watcher *watcher, struct set_up_sharer *sharer,
                  int *status, struct error *error)
 {
-    struct run_options options = {.file_watcher = watcher, .sharer = sharer};
+    struct run run = {.file_watcher = watcher, .sharer = sharer};
+    struct run_options options = {0};
     struct option_parser parser = {.help_command = "htmsim run --help"};
     declare_options(&options, &parser);
 
@@ -188,7 +185,7 @@ bool run_watched(char **arguments, struct file_watcher *watcher, struct set_up_s
     if (ok && parser.help)
         print_help(&parser);
     else if (ok)
-        ok = execute(&options, parser.operands, status, error);
+        ok = execute(&run, &options, parser.operands, status, error);
     config_options_destroy(&options.config);
     guest_options_destroy(&options.guest);
     return ok;

@@ -10,8 +10,7 @@
 
 struct sweep_command {
     struct runner_options runner;
-    struct option_values entries;
-    struct option_values variables;
+    struct plan_overrides overrides;
     const char *slurm_tasks;
     const char *task_file;
 };
@@ -19,10 +18,10 @@ struct sweep_command {
 static void declare_options(struct sweep_command *command, struct option_parser *parser)
 {
     const struct option_spec specs[] = {
-        {"--set", "KEY=VALUES", .values = &command->entries,
+        {"--set", "KEY=VALUES", .values = &command->overrides.entries,
          .description = "Add or replace a line of the plan's [sweep] section, such as seeds=3 or "
                         "l1d.ways=4,8. May be repeated."},
-        {"--define", "NAME=VALUE", .values = &command->variables,
+        {"--define", "NAME=VALUE", .values = &command->overrides.variables,
          .description = "Give a value to one of the plan's variables or paths. May be repeated."},
         {"--slurm", .flag = &command->runner.sweep.use_slurm,
          .description = "Submit the runs as a Slurm job array, and wait for it. What follows -- is "
@@ -85,23 +84,16 @@ static bool check_usage(struct sweep_command *command, const struct words *plans
 static bool execute(struct sweep_command *command, const char *path, int *status,
                     struct error *error)
 {
-    struct plan_overrides overrides = {0};
-    for (size_t i = 0; i < command->entries.count; i++)
-        words_add(&overrides.entries, command->entries.items[i]);
-    for (size_t i = 0; i < command->variables.count; i++)
-        words_add(&overrides.variables, command->variables.items[i]);
     struct plan plan;
     struct jobs jobs = {0};
     const struct sweep_options *sweep = &command->runner.sweep;
     bool ok =
-        plan_file_read(path, &overrides, &plan, error) &&
+        plan_file_read(path, &command->overrides, &plan, error) &&
         runner_options_prepare(&command->runner, &plan, &jobs, error) &&
         (command->runner.dry_run ? sweep_print(&plan, &jobs, sweep, error)
                                  : sweep_run(&plan, &jobs, &run_launcher, sweep, status, error));
     jobs_destroy(&jobs);
     plan_destroy(&plan);
-    words_destroy(&overrides.entries);
-    words_destroy(&overrides.variables);
     return ok;
 }
 
@@ -125,7 +117,7 @@ bool command_sweep(char **arguments, int *status, struct error *error)
     }
     words_destroy(sbatch_options);
     words_destroy(&plans);
-    free(command.entries.items);
-    free(command.variables.items);
+    words_destroy(&command.overrides.entries);
+    words_destroy(&command.overrides.variables);
     return ok;
 }

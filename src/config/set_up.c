@@ -1,8 +1,7 @@
 #include "config/set_up.h"
 
 #include "base/common.h"
-
-#include <string.h>
+#include "config/text.h"
 
 /* Only a transaction, the timing or a query of the runtime looks at these. */
 static const char *const later_prefixes[] = {
@@ -12,10 +11,6 @@ static const char *const later_prefixes[] = {
 
 bool setting_shapes_set_up(const struct setting *setting)
 {
-    if (setting->offset == offsetof(struct config, runtime.elide))
-        return true;
-    for (size_t i = 0; i < COUNT_OF(later_prefixes); i++)
-        if (strncmp(setting->name, later_prefixes[i], strlen(later_prefixes[i])) == 0)
-            return false;
-    return true;
+    return setting->offset == offsetof(struct config, runtime.elide) ||
+           !starts_with_any(setting->name, later_prefixes, COUNT_OF(later_prefixes));
 }

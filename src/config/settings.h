@@ -6,6 +6,11 @@
 #include "config/config.h"
 #include "config/text.h"
 
+/* The settings that options, plans and reports give a meaning of their own. */
+#define CORES_SETTING  "machine.cores"
+#define DESIGN_SETTING "htm.design"
+#define SEED_SETTING   "simulator.seed"
+
 enum setting_type {
     SETTING_COUNT,  /* a uint64_t */
     SETTING_SIZE,   /* a uint64_t, written with a unit */

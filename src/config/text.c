@@ -22,10 +22,15 @@ char *trim(char *text)
     return text;
 }
 
-bool error_add_place(struct error *error, const char *path, unsigned line)
+bool starts_with_any(const char *text, const char *const *prefixes, size_t count)
 {
-    struct error cause = *error;
-    if (line == 0)
-        return error_set(error, cause.status, "%.400s: %s", path, cause.message);
-    return error_set(error, cause.status, "%.400s:%u: %s", path, line, cause.message);
+    for (size_t i = 0; i < count; i++)
+        if (strncmp(text, prefixes[i], strlen(prefixes[i])) == 0)
+            return true;
+    return false;
+}
+
+bool is_assignment(const char *text)
+{
+    return text[0] != '=' && strchr(text, '=');
 }

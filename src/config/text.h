@@ -19,5 +19,7 @@ void short_text_append(struct short_text *list, const char *separator, const cha
 /* Drops the white space around `text`, in place, and returns what is left. */
 char *trim(char *text);
 
-/* Puts "PATH:LINE: " before the message, or "PATH: " if `line` is 0. Always returns false. */
-bool error_add_place(struct error *error, const char *path, unsigned line);
+bool starts_with_any(const char *text, const char *const *prefixes, size_t count);
+
+/* Whether it is NAME=VALUE, with a name. */
+bool is_assignment(const char *text);

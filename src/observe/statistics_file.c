@@ -1,18 +1,9 @@
 #include "observe/statistics_file.h"
 
-#include "base/alloc.h"
+#include "base/buffer.h"
+#include "base/json.h"
 #include "config/config_json.h"
-#include "config/text_json.h"
 #include "observe/names.h"
-
-#include <stdlib.h>
-
-#define SCHEMA_VERSION 1
-
-static void put_count(json_t *object, const char *key, uint64_t value)
-{
-    json_object_set_new(object, key, json_integer((json_int_t)value));
-}
 
 static json_t *put_object(json_t *parent, const char *key)
 {
@@ -20,18 +11,18 @@ static json_t *put_object(json_t *parent, const char *key)
     return json_object_get(parent, key);
 }
 
-static void put_counts(json_t *object, const struct statistic_name *names, const uint64_t *values,
-                       size_t count)
+static void json_put_counts(json_t *object, const struct statistic_name *names,
+                            const uint64_t *values, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        put_count(object, names[i].key, values[i]);
+        json_put_count(object, names[i].key, values[i]);
 }
 
 static void put_program(json_t *program, const struct run_record *record)
 {
     json_object_set_new(program, "argv", texts_to_json(record->argv));
     json_object_set_new(program, "environment", texts_to_json(record->envp));
-    put_count(program, "exit_code", record->exit_code);
+    json_put_count(program, "exit_code", record->exit_code);
     json_object_set_new(program, "ending", json_string(record->ending));
     json_object_set_new(program, "explanation",
                         record->explanation ? text_to_json(record->explanation) : json_null());
@@ -56,38 +47,38 @@ static void put_shares(json_t *shares, const struct statistics *statistics)
 
 static void put_statistics(json_t *root, const struct statistics *statistics)
 {
-    put_count(root, "instructions", statistics->instructions);
-    put_count(root, "cycles", statistics->cycles);
+    json_put_count(root, "instructions", statistics->instructions);
+    json_put_count(root, "cycles", statistics->cycles);
 
     json_t *transactions = put_object(root, "transactions");
-    put_count(transactions, "started", statistics->transactions.started);
-    put_count(transactions, "committed", statistics->transactions.committed);
-    put_count(transactions, "irrevocable", statistics->transactions.irrevocable);
-    put_count(transactions, "friendly_fire", statistics->friendly_fire);
-    put_count(transactions, "overlapped_cycles", statistics->overlapped_cycles);
+    json_put_count(transactions, "started", statistics->transactions.started);
+    json_put_count(transactions, "committed", statistics->transactions.committed);
+    json_put_count(transactions, "irrevocable", statistics->transactions.irrevocable);
+    json_put_count(transactions, "friendly_fire", statistics->friendly_fire);
+    json_put_count(transactions, "overlapped_cycles", statistics->overlapped_cycles);
 
-    put_counts(put_object(root, "aborts"), abort_cause_names, statistics->aborts,
-               ABORT_CAUSE_COUNT);
-    put_counts(put_object(root, "wasted_cycles"), abort_cause_names, statistics->wasted_cycles,
-               ABORT_CAUSE_COUNT);
-    put_counts(put_object(root, "early_commits"), abort_cause_names, statistics->early_commits,
-               EARLY_COMMIT_CAUSE_COUNT);
-    put_counts(put_object(root, "time"), time_category_names, statistics->time,
-               TIME_CATEGORY_COUNT);
-    put_counts(put_object(root, "counters"), counter_names, statistics->counters.value,
-               COUNTER_COUNT);
+    json_put_counts(put_object(root, "aborts"), abort_cause_names, statistics->aborts,
+                    ABORT_CAUSE_COUNT);
+    json_put_counts(put_object(root, "wasted_cycles"), abort_cause_names, statistics->wasted_cycles,
+                    ABORT_CAUSE_COUNT);
+    json_put_counts(put_object(root, "early_commits"), abort_cause_names, statistics->early_commits,
+                    EARLY_COMMIT_CAUSE_COUNT);
+    json_put_counts(put_object(root, "time"), time_category_names, statistics->time,
+                    TIME_CATEGORY_COUNT);
+    json_put_counts(put_object(root, "counters"), counter_names, statistics->counters.value,
+                    COUNTER_COUNT);
 
     put_shares(put_object(root, "shares"), statistics);
 
     json_t *region = put_object(root, "region");
-    put_count(region, "intervals", statistics->intervals);
-    put_count(region, "unmeasured_instructions", statistics->unmeasured_instructions);
+    json_put_count(region, "intervals", statistics->intervals);
+    json_put_count(region, "unmeasured_instructions", statistics->unmeasured_instructions);
 }
 
 char *statistics_file_text(const struct run_record *record)
 {
     json_t *root = json_object();
-    put_count(root, "schema", SCHEMA_VERSION);
+    json_put_count(root, "schema", STATISTICS_SCHEMA);
     json_object_set_new(root, "version", json_string(record->version));
     json_object_set_new(root, "partial", json_boolean(record->partial));
     put_program(put_object(root, "program"), record);
@@ -97,11 +88,16 @@ char *statistics_file_text(const struct run_record *record)
         json_object_set(root, "profile", record->profile);
     json_object_set_new(put_object(root, "host"), "seconds", json_real(record->host_seconds));
 
-    char *json = json_dumps(root, JSON_INDENT(2) | JSON_REAL_PRECISION(6));
-    if (!json)
-        fatal("the host is out of memory");
-    char *text = xasprintf("%s\n", json);
-    free(json);
+    char *text = statistics_file_format(root);
     json_decref(root);
     return text;
+}
+
+char *statistics_file_format(const json_t *statistics)
+{
+    struct buffer text;
+    if (json_dumpf(statistics, buffer_open(&text), JSON_INDENT(2) | JSON_REAL_PRECISION(6)) != 0)
+        fatal("the host is out of memory");
+    fputc('\n', text.stream);
+    return buffer_close(&text);
 }

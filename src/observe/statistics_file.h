@@ -4,5 +4,8 @@
 
 #include "observe/record.h"
 
-/* The caller frees the text. */
+#define STATISTICS_SCHEMA 1
+
+/* The caller frees each text. */
 char *statistics_file_text(const struct run_record *record);
+char *statistics_file_format(const json_t *statistics);

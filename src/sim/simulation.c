@@ -1,6 +1,7 @@
 #include "sim/simulation.h"
 
 #include "base/alloc.h"
+#include "base/host.h"
 #include "linux/process.h"
 #include "sim/check.h"
 #include "sim/observation.h"
@@ -8,7 +9,6 @@
 
 #include <inttypes.h>
 #include <string.h>
-#include <time.h>
 
 struct simulation {
     const struct run_request *request;
@@ -23,13 +23,6 @@ struct simulation {
     bool stopping;
     double started;
 };
-
-static double host_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static void halt(struct os_timer *timer)
 {

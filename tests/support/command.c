@@ -1,6 +1,7 @@
 #include "support/command.h"
 
 #include "base/alloc.h"
+#include "base/json.h"
 #include "support/test.h"
 
 #include <ftw.h>
@@ -94,12 +95,7 @@ void assert_status(const struct command *command, int status)
 
 int64_t statistic(const struct command *command, const char *path)
 {
-    const json_t *value = command->stats;
-    for (const char *key = path; *key;) {
-        size_t length = strcspn(key, ".");
-        value = json_object_getn(value, key, length);
-        key += length + (key[length] == '.');
-    }
+    const json_t *value = json_at(command->stats, path);
     if (!json_is_integer(value))
         fail_msg("the statistics have no number at %s\n%s", path, command->err);
     return json_integer_value(value);

@@ -1,12 +1,12 @@
 #include "linux/diagnosis/explain.h"
 
+#include "base/buffer.h"
 #include "linux/diagnosis/symbols.h"
 #include "linux/memory/guest.h"
 #include "linux/state.h"
 
 #include <inttypes.h>
 #include <linux/futex.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,23 +16,19 @@
 struct explanation {
     struct symbols *symbols;
     FILE *out;
-    char *text;
-    size_t size;
+    struct buffer text;
 };
 
 static void begin(struct explanation *explanation, struct process *process)
 {
     explanation->symbols = symbols_open(process);
-    explanation->out = open_memstream(&explanation->text, &explanation->size);
-    if (!explanation->out)
-        fatal("out of memory");
+    explanation->out = buffer_open(&explanation->text);
 }
 
 static char *finish(struct explanation *explanation)
 {
     symbols_close(explanation->symbols);
-    fclose(explanation->out);
-    return explanation->text;
+    return buffer_close(&explanation->text);
 }
 
 /* As "name+0x10 in file" or "file+0x1234". The location must have a file. */

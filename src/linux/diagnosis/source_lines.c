@@ -1,13 +1,10 @@
 #include "linux/diagnosis/source_lines.h"
 
-#include "base/alloc.h"
-#include "base/error.h"
+#include "base/buffer.h"
 
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
 #include <inttypes.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* Of scopes and of types. It also ends a loop in damaged DWARF. */
 #define MAX_DEPTH 64
@@ -208,12 +205,7 @@ char *source_member_at(struct symbols *symbols, uint64_t start, uint64_t offset)
     if (!unit)
         return NULL;
 
-    char *text;
-    size_t length;
-    FILE *out = open_memstream(&text, &length);
-    if (!out)
-        fatal("out of memory");
-    print_member(out, &variable, offset, 0);
-    fclose(out);
-    return text;
+    struct buffer text;
+    print_member(buffer_open(&text), &variable, offset, 0);
+    return buffer_close(&text);
 }

@@ -1,6 +1,7 @@
 #include "linux/pseudo/pseudo.h"
 
 #include "base/alloc.h"
+#include "base/buffer.h"
 #include "base/random.h"
 #include "linux/files/path.h"
 #include "linux/memory/guest.h"
@@ -139,18 +140,17 @@ static void list_directory(const struct pseudo_node *directory, FILE *out)
 /* The caller frees the result. */
 static char *contents_of(const struct pseudo_node *node, size_t *size)
 {
-    char *contents;
-    FILE *out = open_memstream(&contents, size);
+    struct buffer buffer;
+    FILE *out = buffer_open(&buffer);
 
-    if (!out)
-        fatal("out of memory");
     if (pseudo_is_directory(node))
         list_directory(node, out);
     else if (node->entry->print)
         node->entry->print(node, out);
     else
         fputs(node->entry->text, out);
-    fclose(out);
+    char *contents = buffer_close(&buffer);
+    *size = buffer.size;
     return contents;
 }
 

@@ -2,7 +2,7 @@
 #include "observe/profile/state.h"
 
 #include "base/alloc.h"
-#include "config/text_json.h"
+#include "base/json.h"
 #include "observe/names.h"
 
 #include <stdlib.h>
@@ -50,11 +50,6 @@ static uint64_t weigh_case(const void *tally)
 static void put(json_t *object, const char *key, json_t *value)
 {
     json_object_set_new(object, key, value ?: json_null());
-}
-
-static void put_count(json_t *object, const char *key, uint64_t value)
-{
-    put(object, key, json_integer((json_int_t)value));
 }
 
 static void put_text(json_t *object, const char *key, const char *text)
@@ -105,19 +100,19 @@ static json_t *transaction_json(const struct transaction_tally *transaction)
     json_t *json = json_object(), *aborts = json_object(), *cycles = json_object();
     put(json, "place", place_json(code->place));
     put(json, "inlined_at", place_json(code->inlined_at));
-    put_count(json, "attempts", transaction->attempts);
-    put_count(json, "commits", transaction->commits);
-    put_count(json, "irrevocable", transaction->irrevocable);
-    put_count(json, "early_commits", transaction->early_commits);
+    json_put_count(json, "attempts", transaction->attempts);
+    json_put_count(json, "commits", transaction->commits);
+    json_put_count(json, "irrevocable", transaction->irrevocable);
+    json_put_count(json, "early_commits", transaction->early_commits);
     for (int cause = 0; cause < ABORT_CAUSE_COUNT; cause++)
-        put_count(aborts, abort_cause_names[cause].key, transaction->aborts[cause]);
+        json_put_count(aborts, abort_cause_names[cause].key, transaction->aborts[cause]);
     put(json, "aborts", aborts);
-    put_count(cycles, "wasted", transaction_waste(transaction));
-    put_count(cycles, "aborted", transaction->cycles.aborted);
-    put_count(cycles, "stalled", transaction->cycles.stalled);
-    put_count(cycles, "waiting", transaction->cycles.waiting);
-    put_count(cycles, "committed", transaction->cycles.committed);
-    put_count(cycles, "irrevocable", transaction->cycles.irrevocable);
+    json_put_count(cycles, "wasted", transaction_waste(transaction));
+    json_put_count(cycles, "aborted", transaction->cycles.aborted);
+    json_put_count(cycles, "stalled", transaction->cycles.stalled);
+    json_put_count(cycles, "waiting", transaction->cycles.waiting);
+    json_put_count(cycles, "committed", transaction->cycles.committed);
+    json_put_count(cycles, "irrevocable", transaction->cycles.irrevocable);
     put(json, "cycles", cycles);
     put(json, "committed_lines", sets_json(&transaction->committed_sets));
     put(json, "aborted_lines", sets_json(&transaction->aborted_sets));
@@ -138,7 +133,7 @@ static json_t *data_json(const struct object *object, const struct example *exam
     put_text(json, "kind", kinds[object->kind]);
     put_text(json, "name", object->text);
     put_text(json, "example", example->name);
-    put_count(json, "address", example->address);
+    json_put_count(json, "address", example->address);
     put(json, "allocated_at", place_json(object->allocated.place));
     put(json, "allocated_for", place_json(object->allocated_for));
     return json;
@@ -152,7 +147,7 @@ static json_t *side_json(const struct side_key *side, const struct example *exam
     put(json, "place", place_json(side->spot.place));
     put_text(json, "routine", side->spot.routine);
     put_text(json, "access", example->size ? example->writes ? "write" : "read" : NULL);
-    put_count(json, "size", example->size);
+    json_put_count(json, "size", example->size);
     put(json, "data", data_json(side->object, example));
     put(json, "transaction",
         side->transaction ? json_integer((json_int_t)side->transaction->rank) : NULL);
@@ -162,7 +157,7 @@ static json_t *side_json(const struct side_key *side, const struct example *exam
 static json_t *case_json(const struct case_tally *tally)
 {
     json_t *json = json_object();
-    put_count(json, "count", tally->count);
+    json_put_count(json, "count", tally->count);
     put(json, "own", side_json(&tally->key.own, &tally->own));
     put(json, "other", side_json(&tally->key.other, &tally->other));
     return json;
@@ -179,11 +174,11 @@ static json_t *cache_json(const struct finding_tally *finding, const struct conf
             fullest = &finding->sets.entries[i];
     json_t *json = json_object();
     put_text(json, "name", cache.name);
-    put_count(json, "sets", cache.sets);
-    put_count(json, "ways", cache.ways);
-    put_count(json, "set", fullest->key);
-    put_count(json, "times_filled", fullest->value);
-    put_count(json, "different_sets", finding->sets.count);
+    json_put_count(json, "sets", cache.sets);
+    json_put_count(json, "ways", cache.ways);
+    json_put_count(json, "set", fullest->key);
+    json_put_count(json, "times_filled", fullest->value);
+    json_put_count(json, "different_sets", finding->sets.count);
     put(json, "lines", sizes_json(&finding->lines));
     return json;
 }
@@ -195,13 +190,13 @@ static json_t *finding_json(const struct case_tally *top, const struct config *c
     put_text(json, "kind", finding_kind_key(finding->key.kind));
     put_own_text(json, "title", finding_title(finding, top, config));
     put_own_text(json, "advice", finding_advice(finding, top, config));
-    put_count(json, "transaction", finding->key.transaction->rank);
-    put_count(json, "cycles", finding_cost(finding));
-    put_count(json, "cycles_received", finding->received);
-    put_count(json, "cycles_passed_on", finding->passed_on);
-    put_count(json, "aborts", finding->aborts);
-    put_count(json, "early_commits", finding->early_commits);
-    put_count(json, "stalls", finding->stalls);
+    json_put_count(json, "transaction", finding->key.transaction->rank);
+    json_put_count(json, "cycles", finding_cost(finding));
+    json_put_count(json, "cycles_received", finding->received);
+    json_put_count(json, "cycles_passed_on", finding->passed_on);
+    json_put_count(json, "aborts", finding->aborts);
+    json_put_count(json, "early_commits", finding->early_commits);
+    json_put_count(json, "stalls", finding->stalls);
     put(json, "cache", cache_json(finding, config));
     put(json, "cases", json_array());
     return json;
@@ -247,7 +242,7 @@ json_t *profiler_result(const struct profiler *profiler)
     free(ranking);
 
     json_t *profile = json_object();
-    put_count(profile, "wasted_cycles", wasted);
+    json_put_count(profile, "wasted_cycles", wasted);
     put(profile, "transactions", transactions);
     put(profile, "findings", findings_json(&tallies, profiler->config));
     tallies_destroy(&tallies);

@@ -1,5 +1,6 @@
 #include "observe/profile/text.h"
 
+#include "base/buffer.h"
 #include "config/designs.h"
 #include "config/quantity.h"
 #include "observe/names.h"
@@ -243,18 +244,14 @@ static void print_profile(FILE *out, const struct run_record *record)
 
 char *profile_text(const struct run_record *record)
 {
-    char *result;
-    size_t length;
-    FILE *out = open_memstream(&result, &length);
-    if (!out)
-        fatal("the host is out of memory");
+    struct buffer text;
+    FILE *out = buffer_open(&text);
     uint64_t cores = record->config->machine.cores;
     fprintf(out, "Profile of %s: design %s on %" PRIu64 " core%s%s\n", record->argv[0],
             design_format(record->config->htm.design).text, cores, cores == 1 ? "" : "s",
             record->partial ? " (partial: the program did not finish)" : "");
     print_profile(out, record);
-    fclose(out);
-    return result;
+    return buffer_close(&text);
 }
 
 void profile_print_top_finding(FILE *stream, const struct run_record *record)

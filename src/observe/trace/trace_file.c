@@ -2,7 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/error.h"
-#include "config/text_json.h"
+#include "base/json.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,5 +1,4 @@
 /* Turns each point of a plan into a job. */
-#include "base/alloc.h"
 #include "base/map.h"
 #include "config/designs.h"
 #include "study/plan/jobs.h"

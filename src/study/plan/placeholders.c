@@ -1,8 +1,8 @@
 #include "study/plan/placeholders.h"
 
 #include "base/alloc.h"
+#include "base/buffer.h"
 #include "config/spelling.h"
-#include "study/support/buffer.h"
 
 #include <ctype.h>
 #include <stdlib.h>

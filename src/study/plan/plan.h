@@ -8,11 +8,6 @@
 
 #define MAX_RUNS 100000
 
-/* The settings that plans and reports give a meaning of their own. */
-#define CORES_SETTING  "machine.cores"
-#define DESIGN_SETTING "htm.design"
-#define SEED_SETTING   "simulator.seed"
-
 /* The values of a setting, or of a placeholder in arguments. There may be only one. */
 struct axis {
     const char *name;

@@ -1,5 +1,5 @@
-/* Reads a plan from an INI file. docs/plans.md is the format, which later releases must still read.
- * Every mistake is reported with its line. */
+/* Reads a plan from an INI file. docs/studies.md has the format, which later releases must still
+ * read. Every mistake is reported with its line. */
 #pragma once
 
 #include "study/plan/plan.h"

@@ -1,6 +1,7 @@
 #include "study/plan/plan_parts.h"
 
 #include "config/spelling.h"
+#include "config/text.h"
 #include "study/plan/placeholders.h"
 #include "study/plan/values.h"
 
@@ -36,7 +37,7 @@ bool plan_read_environment(const struct plan *plan, const struct entry *entry,
         return false;
     for (size_t i = 0; i < environment->count; i++) {
         const char *word = environment->items[i];
-        if (word[0] == '=' || !strchr(word, '='))
+        if (!is_assignment(word))
             return error_set(error, STATUS_ERROR, "expected NAME=VALUE, not " QUOTED, word);
     }
     return true;

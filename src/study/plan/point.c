@@ -1,9 +1,9 @@
 #include "study/plan/point.h"
 
+#include "base/json.h"
 #include "config/designs.h"
 #include "config/quantity.h"
 #include "config/spelling.h"
-#include "config/text_json.h"
 #include "study/plan/placeholders.h"
 
 #include <inttypes.h>

@@ -7,7 +7,6 @@
 #include "study/support/digest.h"
 
 #include <ctype.h>
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

@@ -74,7 +74,7 @@ static const char *group_label(const struct summary *summary, const struct cell 
 {
     if (summary->has_many_programs || summary->dimension_count == 0)
         return cell_text(summary, cell, LABEL_PROGRAM);
-    return cell_describe(summary, cell, NO_SUCH_NAME, NO_SUCH_NAME);
+    return cell_describe(summary, cell, NO_SUCH_NAME);
 }
 
 static void add_bars(struct charts *charts, const struct summary *summary, enum breakdown_kind kind,
@@ -83,9 +83,8 @@ static void add_bars(struct charts *charts, const struct summary *summary, enum 
     double tallest = 0;
     for (const struct cell *cell = first; cell < end; cell++)
         tallest = fmax(tallest, cell->stacks[kind].total.value);
-    const char *scene = summary->has_many_programs
-                            ? cell_describe(summary, first, LABEL_PROGRAM, NO_SUCH_NAME)
-                            : "";
+    const char *scene =
+        summary->has_many_programs ? cell_describe(summary, first, LABEL_PROGRAM) : "";
     struct chart *chart = tallest > 0 ? add_chart(charts, (enum chart_kind)kind, "", scene,
                                                   end - first, summary->breakdowns[kind].count)
                                       : NULL;
@@ -173,10 +172,9 @@ static void add_lines(struct charts *charts, const struct along *along, const st
                        result_value(cells[count - 1]->run, along->column))
         return;
     bool is_speedup = along->column == LABEL_CORES;
-    struct chart *chart =
-        add_chart(charts, is_speedup ? CHART_SPEEDUP : CHART_SENSITIVITY,
-                  is_speedup ? "" : summary->results->columns[along->column].name,
-                  cell_describe(summary, origin, along->column, NO_SUCH_NAME), count, count);
+    struct chart *chart = add_chart(charts, is_speedup ? CHART_SPEEDUP : CHART_SENSITIVITY,
+                                    is_speedup ? "" : summary->results->columns[along->column].name,
+                                    cell_describe(summary, origin, along->column), count, count);
     if (!chart)
         return;
     label_lines(chart, along, origin);

@@ -1,7 +1,7 @@
 #include "study/report/figures.h"
 
+#include "base/buffer.h"
 #include "study/report/plot.h"
-#include "study/support/buffer.h"
 #include "study/support/files.h"
 #include "study/support/tool.h"
 

@@ -130,7 +130,7 @@ static void print_charts(FILE *page, const struct charts *charts, enum chart_kin
 static void print_table(FILE *page, const struct summary *summary)
 {
     static const char *const alignments[] = {"", " class=\"number\""};
-    struct table table = table_make(summary, true);
+    struct summary_table table = summary_table_make(summary, true);
     fputs("<h2 id=\"table\">Table</h2>\n<p>Time is relative to the baseline. Commits are the share "
           "of speculative attempts that committed. Any further columns are the <code>shares</code> "
           "of the statistics files.</p>\n"

@@ -1,7 +1,8 @@
 #include "study/report/loading.h"
 
 #include "base/alloc.h"
-#include "study/plan/plan.h"
+#include "config/settings.h"
+#include "observe/statistics_file.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
 #include "study/support/files.h"
@@ -11,8 +12,6 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define STATISTICS_SCHEMA 1
 
 #define FOR_EACH_MEMBER(at, object)                                                                \
     for (void *(at) = json_object_iter(object); (at); (at) = json_object_iter_next(object, at))

@@ -272,8 +272,7 @@ const char *cell_text(const struct summary *summary, const struct cell *cell, si
     return result_text(summary->results, cell->run, column);
 }
 
-const char *cell_describe(const struct summary *summary, const struct cell *cell, size_t except,
-                          size_t also_except)
+const char *cell_describe(const struct summary *summary, const struct cell *cell, size_t except)
 {
     struct pool *pool = &summary->results->pool;
     const char *text = "";
@@ -281,7 +280,7 @@ const char *cell_describe(const struct summary *summary, const struct cell *cell
         size_t column = summary->dimensions[i];
         const char *value = cell_text(summary, cell, column);
         const char *comma = *text ? ", " : "";
-        if (column == except || column == also_except || !*value)
+        if (column == except || !*value)
             continue;
         if (column == LABEL_CORES)
             text = pool_text(pool, "%s%s%s core%s", text, comma, value,

@@ -60,10 +60,8 @@ bool summary_make(struct summary *summary, struct results *results, const char *
 
 const char *cell_text(const struct summary *summary, const struct cell *cell, size_t column);
 
-/* The cell's values of all dimensions but two, which may be NO_SUCH_NAME, as in "kmeans, 4 cores".
- */
-const char *cell_describe(const struct summary *summary, const struct cell *cell, size_t except,
-                          size_t also_except);
+/* The cell's values of all dimensions but one, or NO_SUCH_NAME, as in "kmeans, 4 cores". */
+const char *cell_describe(const struct summary *summary, const struct cell *cell, size_t except);
 
 /* Orders runs by all dimensions but `except`, which may be NO_SUCH_NAME. */
 int summary_order(const struct summary *summary, const struct result *a, const struct result *b,

@@ -49,10 +49,10 @@ static bool is_ever_positive(const struct summary *summary, size_t share)
     return false;
 }
 
-struct table table_make(const struct summary *summary, bool with_shares)
+struct summary_table summary_table_make(const struct summary *summary, bool with_shares)
 {
     struct results *results = summary->results;
-    struct table table = {.column_count = summary->dimension_count + COUNT_OF(measures)};
+    struct summary_table table = {.column_count = summary->dimension_count + COUNT_OF(measures)};
     table.columns = pool_array(&results->pool, table.column_count + summary->shares.count,
                                sizeof(struct table_column));
     for (size_t i = 0; i < summary->dimension_count; i++)
@@ -133,11 +133,11 @@ static void print_legend(FILE *stream, const struct summary *summary, const bool
         fputc('\n', stream);
 }
 
-void table_print(FILE *stream, const struct summary *summary)
+void summary_table_print(FILE *stream, const struct summary *summary)
 {
     struct pool *pool = &summary->results->pool;
     const struct breakdown *breakdown = &summary->breakdowns[BREAKDOWN_TIME];
-    struct table table = table_make(summary, false);
+    struct summary_table table = summary_table_make(summary, false);
     size_t *widths = pool_array(pool, table.column_count, sizeof(size_t));
     bool *used = pool_array(pool, breakdown->count, sizeof(bool));
     for (size_t i = 0; i < table.column_count; i++) {

@@ -8,14 +8,14 @@ struct table_column {
     bool is_number;
 };
 
-struct table {
+struct summary_table {
     struct table_column *columns;
     size_t column_count;
     const char **texts; /* row by row; a case's labels are empty after its first row */
 };
 
 /* It lasts as long as the results. `with_shares` adds a column for each that is not always 0. */
-struct table table_make(const struct summary *summary, bool with_shares);
+struct summary_table summary_table_make(const struct summary *summary, bool with_shares);
 
 /* Prints it with a bar for each row, and what the bars' symbols mean. */
-void table_print(FILE *stream, const struct summary *summary);
+void summary_table_print(FILE *stream, const struct summary *summary);

@@ -1,7 +1,7 @@
 #include "study/support/escape.h"
 
-#include "config/text_json.h"
-#include "study/support/buffer.h"
+#include "base/buffer.h"
+#include "base/json.h"
 
 #include <ctype.h>
 #include <stdlib.h>

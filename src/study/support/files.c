@@ -1,8 +1,8 @@
 #include "study/support/files.h"
 
 #include "base/alloc.h"
+#include "base/buffer.h"
 #include "config/text.h"
-#include "study/support/buffer.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -10,6 +10,7 @@
 #include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -182,4 +183,13 @@ static int remove_entry(const char *path, const struct stat *info UNUSED, int ty
 void directory_remove(const char *path)
 {
     nftw(path, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
+}
+
+struct memory_file memory_file_create(void)
+{
+    struct memory_file file = {.descriptor = memfd_create("htmsim", MFD_CLOEXEC)};
+    if (file.descriptor < 0)
+        fatal("cannot make a file in memory: %s", strerror(errno));
+    snprintf(file.path, sizeof file.path, "/proc/self/fd/%d", file.descriptor);
+    return file;
 }

@@ -24,6 +24,14 @@ bool file_replace(const char *path, const char *work, const void *data, size_t s
  * caller frees `path` either way. */
 int file_create_unique(const char *prefix, char **path);
 
+/* A file in memory, and a path that leads to it in this process and in its forks. */
+struct memory_file {
+    int descriptor;
+    char path[32];
+};
+
+struct memory_file memory_file_create(void);
+
 /* `path` as seen from the folder `base`, or from the working directory if that is NULL. A leading
  * `~/` is the home folder. */
 __attribute__((returns_nonnull)) char *path_from(const char *base, const char *path);

@@ -7,19 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-json_t *json_at(const json_t *object, const char *path)
-{
-    size_t length = strcspn(path, ".");
-    json_t *value = json_object_getn(object, path, length);
-    return path[length] ? json_at(value, path + length + 1) : value;
-}
-
-const char *json_text_at(const json_t *object, const char *path, const char *otherwise)
-{
-    const char *text = json_string_value(json_at(object, path));
-    return text ? text : otherwise;
-}
-
 static bool check_index(const json_t *index, struct error *error)
 {
     json_int_t format = json_integer_value(json_at(index, "format"));

@@ -3,8 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-
-#include <jansson.h>
+#include "base/json.h"
 
 #define FOLDER_FORMAT 1
 
@@ -24,9 +23,3 @@ json_t *layout_read_index(const char *folder, struct error *error);
 /* Why a statistics file does not measure a program that ran properly, or NULL if it does. The
  * caller frees the text. */
 char *statistics_failure(const json_t *statistics);
-
-/* The value at a path such as "program.exit_code", or NULL. */
-json_t *json_at(const json_t *object, const char *path);
-
-/* Likewise for a text; `otherwise` if there is none. */
-const char *json_text_at(const json_t *object, const char *path, const char *otherwise);

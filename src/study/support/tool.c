@@ -9,18 +9,8 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
-
-struct memory_file memory_file_create(void)
-{
-    struct memory_file file = {.descriptor = memfd_create("htmsim", MFD_CLOEXEC)};
-    if (file.descriptor < 0)
-        fatal("cannot make a file in memory: %s", strerror(errno));
-    snprintf(file.path, sizeof file.path, "/proc/self/fd/%d", file.descriptor);
-    return file;
-}
 
 /* Returns 0 or an errno. */
 static int spawn_and_wait(char *const *words, const char *directory, int output, int complaints,

@@ -1,7 +1,6 @@
 #include "study/sweep/attempt.h"
 
 #include "study/support/files.h"
-#include "study/support/tool.h"
 #include "study/sweep/dependent.h"
 #include "study/sweep/inputs.h"
 
@@ -16,19 +15,6 @@
 
 /* How long a simulator that is told to stop may take to write what it has. */
 #define GRACE_SECONDS 10
-
-pid_t fork_dependent(struct error *error)
-{
-    pid_t parent = getpid();
-    fflush(NULL);
-    signal(SIGCHLD, SIG_DFL);
-    pid_t child = fork();
-    if (child < 0)
-        error_set(error, STATUS_ERROR, "cannot start a process: %s", strerror(errno));
-    if (child == 0)
-        die_with(parent);
-    return child;
-}
 
 /* The guest starts alike whatever started the sweep: a terminal, nohup or a batch system. */
 static bool isolate(const struct attempt *attempt, const char *directory, struct error *error)

@@ -23,6 +23,3 @@ struct attempt {
 /* Returns false only if no process could be made. */
 bool attempt_run(struct attempt *attempt, const struct job *job, const struct launcher *launcher,
                  struct error *error);
-
-/* As fork, but the child is killed when its parent dies, however that happens. */
-pid_t fork_dependent(struct error *error);

@@ -3,13 +3,10 @@
 
 #include "base/error.h"
 
-#include <signal.h>
-#include <sys/prctl.h>
-#include <unistd.h>
+#include <sys/types.h>
 
 /* It exits at once if `parent` has died already. */
-static inline void die_with(pid_t parent)
-{
-    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent)
-        _exit(STATUS_ERROR);
-}
+void die_with(pid_t parent);
+
+/* As fork, but the child is killed when its parent dies, however that happens. */
+pid_t fork_dependent(struct error *error);

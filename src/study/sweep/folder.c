@@ -1,8 +1,8 @@
 #include "study/sweep/folder.h"
 
 #include "base/alloc.h"
-#include "config/text_json.h"
-#include "study/support/buffer.h"
+#include "base/buffer.h"
+#include "base/json.h"
 #include "study/support/digest.h"
 #include "study/support/files.h"
 #include "study/sweep/inputs.h"

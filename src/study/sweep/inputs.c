@@ -1,6 +1,7 @@
 #include "study/sweep/inputs.h"
 
 #include "base/alloc.h"
+#include "config/text.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
 #include "study/support/files.h"
@@ -18,10 +19,8 @@ static const char *const ignored_prefixes[] = {"/proc/", "/sys/", "/etc/ld.so.ca
 
 static bool is_ignored(const char *path)
 {
-    for (size_t i = 0; i < COUNT_OF(ignored_prefixes); i++) {
-        if (strncmp(path, ignored_prefixes[i], strlen(ignored_prefixes[i])) == 0)
-            return true;
-    }
+    if (starts_with_any(path, ignored_prefixes, COUNT_OF(ignored_prefixes)))
+        return true;
     /* These lead to the run's own streams, which are other files in the process that checks. */
     return strncmp(path, "/dev/std", 8) == 0 || strncmp(path, "/dev/fd/", 8) == 0;
 }

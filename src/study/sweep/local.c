@@ -1,10 +1,8 @@
 #include "study/sweep/local.h"
 
-#include "base/alloc.h"
-#include "study/sweep/attempt.h"
+#include "study/sweep/dependent.h"
 #include "study/sweep/stop_signals.h"
 
-#include <errno.h>
 #include <sched.h>
 #include <string.h>
 #include <sys/mman.h>

@@ -1,23 +1,16 @@
 #include "study/sweep/progress.h"
 
+#include "base/host.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
-#include <unistd.h>
 
 #define CLEAR_LINE       "\r\033[K"
 #define TERMINAL_SECONDS 0.1
 #define LOG_SECONDS      10.0
 /* A log gets lines ever more seldom, so that a sweep of days leaves a few hundred. */
 #define LOG_SHARE 0.05
-
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
-}
 
 static struct short_text format_seconds(double exact)
 {
@@ -35,13 +28,12 @@ static struct short_text format_seconds(double exact)
 
 void sweep_progress_start(struct sweep_progress *progress, size_t total, bool quiet)
 {
-    const char *terminal = getenv("TERM");
     *progress = (struct sweep_progress){
         .total = total,
-        .started = now(),
-        .last_shown = now(),
+        .started = host_seconds(),
+        .last_shown = host_seconds(),
         .quiet = quiet,
-        .on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0),
+        .on_terminal = host_can_redraw_line(),
     };
 }
 
@@ -53,14 +45,14 @@ bool sweep_progress_count(struct sweep_progress *progress, const struct folder *
         return false;
     progress->finished++;
     progress->failed += failure != NULL;
-    progress->last_finished = now();
+    progress->last_finished = host_seconds();
     free(failure);
     return true;
 }
 
 void sweep_progress_show(struct sweep_progress *progress)
 {
-    double time = now();
+    double time = host_seconds();
     double interval = progress->on_terminal
                           ? TERMINAL_SECONDS
                           : fmax(LOG_SECONDS, LOG_SHARE * (time - progress->started));
@@ -89,5 +81,5 @@ void sweep_progress_hide(const struct sweep_progress *progress)
 
 struct short_text sweep_progress_elapsed(const struct sweep_progress *progress)
 {
-    return format_seconds(now() - progress->started);
+    return format_seconds(host_seconds() - progress->started);
 }

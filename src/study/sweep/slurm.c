@@ -1,8 +1,7 @@
 #include "study/sweep/slurm.h"
 
-#include "base/alloc.h"
+#include "base/buffer.h"
 #include "base/map.h"
-#include "study/support/buffer.h"
 #include "study/support/digest.h"
 #include "study/support/files.h"
 #include "study/sweep/cluster.h"

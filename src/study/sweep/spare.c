@@ -1,6 +1,7 @@
 #include "study/sweep/spare.h"
 
 #include "base/alloc.h"
+#include "base/host.h"
 #include "study/support/files.h"
 #include "study/sweep/dependent.h"
 
@@ -36,13 +37,6 @@ struct positions {
     off_t sizes[RUN_FILE_COUNT];
 };
 
-static bool is_same_file(int descriptor, int other)
-{
-    struct stat a, b;
-    return fstat(descriptor, &a) == 0 && fstat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
 static bool note_positions(struct positions *positions, const struct run_files *files)
 {
     struct words names = {0};
@@ -52,7 +46,7 @@ static bool note_positions(struct positions *positions, const struct run_files *
         struct position position = {.descriptor = (int)strtol(names.items[i], NULL, 10)};
         position.offset = lseek(position.descriptor, 0, SEEK_CUR);
         while (position.file < RUN_FILE_COUNT &&
-               !is_same_file(position.descriptor, files->descriptors[position.file]))
+               !host_is_same_file(position.descriptor, files->descriptors[position.file]))
             position.file++;
         if (position.offset >= 0)
             positions->items[positions->count++] = position;

@@ -1,6 +1,6 @@
 #include "study/sweep/task_file.h"
 
-#include "study/support/buffer.h"
+#include "base/buffer.h"
 #include "study/support/files.h"
 
 #include <inttypes.h>

@@ -1,9 +1,9 @@
 #include "study/sweep/worker.h"
 
 #include "base/alloc.h"
+#include "base/json.h"
 #include "config/config_json.h"
-#include "config/text_json.h"
-#include "study/support/buffer.h"
+#include "observe/statistics_file.h"
 #include "study/support/files.h"
 #include "study/sweep/attempt.h"
 
@@ -86,9 +86,9 @@ static json_t *describe_job(const struct attempt *attempt, const struct job *job
     if (*job->launch->workload)
         words_add(&argv, basename(job->launch->file));
     words_extend(&argv, job->launch->arguments.items);
-    json_t *result = json_pack("{si sb s{so si} so}", "schema", 1, "partial", true, "program",
-                               "argv", texts_to_json(argv.items), "exit_code", status, "config",
-                               config_to_json(&job->config));
+    json_t *result = json_pack("{si sb s{so si} so}", "schema", STATISTICS_SCHEMA, "partial", true,
+                               "program", "argv", texts_to_json(argv.items), "exit_code", status,
+                               "config", config_to_json(&job->config));
     words_destroy(&argv);
     return result;
 }
@@ -118,12 +118,9 @@ static bool keep_result(const struct folder *folder, const char *work, const str
                   attempt->timed_out ? json_integer((json_int_t)attempt->time_limit) : NULL,
                   "inputs", lasting_inputs(attempt)));
 
-    struct buffer buffer;
-    json_dumpf(result, buffer_open(&buffer), JSON_INDENT(2) | JSON_REAL_PRECISION(6));
-    fputc('\n', buffer.stream);
-    char *text = buffer_close(&buffer);
+    char *text = statistics_file_format(result);
     char *path = folder_path(folder, RUNS_FOLDER "/%s" RESULT_SUFFIX, job->name);
-    bool ok = file_replace(path, work, text, buffer.size, error);
+    bool ok = file_replace(path, work, text, strlen(text), error);
     free(path);
     free(text);
     free(failure);

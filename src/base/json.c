@@ -1,4 +1,4 @@
-#include "config/text_json.h"
+#include "base/json.h"
 
 #include "base/alloc.h"
 
@@ -42,4 +42,22 @@ json_t *texts_to_json(char *const *texts)
     for (; *texts; texts++)
         json_array_append_new(array, text_to_json(*texts));
     return array;
+}
+
+json_t *json_at(const json_t *object, const char *path)
+{
+    size_t length = strcspn(path, ".");
+    json_t *value = json_object_getn(object, path, length);
+    return path[length] ? json_at(value, path + length + 1) : value;
+}
+
+const char *json_text_at(const json_t *object, const char *path, const char *otherwise)
+{
+    const char *text = json_string_value(json_at(object, path));
+    return text ? text : otherwise;
+}
+
+void json_put_count(json_t *object, const char *key, uint64_t value)
+{
+    json_object_set_new(object, key, json_integer((json_int_t)value));
 }

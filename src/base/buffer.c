@@ -1,4 +1,4 @@
-#include "study/support/buffer.h"
+#include "base/buffer.h"
 
 #include "base/error.h"
 
