@@ -34,7 +34,8 @@ static inline bool excludes_transaction(const struct side_lock *lock, enum use u
 
 bool exclusion_is_held(const struct side_lock *lock, enum use use);
 
-/* These return 0, EBUSY, ETIMEDOUT or EINVAL. A transaction that would have to wait aborts. */
+/* These return 0, ETIMEDOUT or EINVAL. The first also returns EBUSY, or aborts a transaction that
+ * would have to wait. */
 int exclusion_take(struct side_lock *lock, unsigned parts, const struct patience *patience);
 int exclusion_await_transactions(struct side_lock *lock, enum use use,
                                  const struct patience *patience);

@@ -61,7 +61,7 @@ enum report_kind {
     REPORT_LOCK_HOLDER_FAULTED, /* the kernel starts on a page fault of a thread with the lock */
     REPORT_ACCESSES,            /* made in timed code since the context's last report */
     REPORT_MISS,                /* an access has to ask for its line */
-    REPORT_PERMISSION,          /* a private cache gains or loses one; `context` is the cache */
+    REPORT_PERMISSION,          /* a private cache gains or loses one; `context` is its core */
     REPORT_OBJECT,              /* a step of a transaction on objects, in timed code */
     REPORT_OVERWRITTEN,         /* memory has changed without an access being reported */
     REPORT_TRAP,                /* the context enters the kernel next, or aborts instead */
@@ -132,12 +132,12 @@ struct report {
         struct {
             bool overflowed; /* the section goes on, under its lock */
             struct set_sizes sets;
-        }; /* REPORT_COMMIT */
-        struct abort_report abort;
-        const struct object_report *object; /* also REPORT_STALL and REPORT_TAKING_LOCK */
-        struct section_report section;      /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
-        enum abort_cause cause;             /* REPORT_EARLY_COMMIT */
-        cycle_t duration;                   /* REPORT_LOCK_HOLDER_FAULTED */
+        };                         /* REPORT_COMMIT */
+        struct abort_report abort; /* also REPORT_STALL and REPORT_TAKING_LOCK */
+        const struct object_report *object;
+        struct section_report section; /* REPORT_IRREVOCABLE_* and REPORT_LOCK_DECLARED */
+        enum abort_cause cause;        /* REPORT_EARLY_COMMIT */
+        cycle_t duration;              /* REPORT_LOCK_HOLDER_FAULTED */
         struct {
             const struct access_record *records;
             size_t count;

@@ -76,6 +76,18 @@ struct cache_config config_l1d(const struct config *config)
     return l1d;
 }
 
+struct cache_config config_buffer(const struct config *config)
+{
+    if (config_buffers_transactions(config))
+        return (struct cache_config){.size = config->hybrid.buffer_size,
+                                     .ways = config->hybrid.buffer_ways};
+    if (!(config->htm.design & (HTM_DESIGN_CIT | HTM_DESIGN_COO)))
+        return (struct cache_config){0};
+    /* Room for each context's lock, however full of its transaction the cache is. */
+    uint64_t locks = config->machine.contexts_per_core;
+    return (struct cache_config){.size = locks * LINE_BYTES, .ways = locks};
+}
+
 static bool check_private_l2(const struct config *config, struct error *error)
 {
     const struct cache_config *l2 = &config->private_l2;

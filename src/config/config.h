@@ -39,6 +39,8 @@ enum region_mode {
     REGION_WHOLE,
 };
 
+#define MAX_FILTER_ENTRIES 64 /* of LogTM's log filter */
+
 struct cache_config {
     uint64_t size;
     uint64_t ways;
@@ -192,6 +194,15 @@ static inline unsigned config_banks(const struct config *config)
 
 /* The L1 data cache, less what the design takes from it. */
 struct cache_config config_l1d(const struct config *config);
+
+/* Whether a transaction's lines live in the buffer, and not in the L1. */
+static inline bool config_buffers_transactions(const struct config *config)
+{
+    return config->htm.design & HTM_DESIGN_HYBRID;
+}
+
+/* What the design puts beside the L1 data cache. Its size may be 0. */
+struct cache_config config_buffer(const struct config *config);
 
 /* The defaults: the `inorder16` machine with the `base` design. */
 struct config config_default(void);

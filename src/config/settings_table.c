@@ -158,7 +158,7 @@ const struct setting setting_table[] = {
      "What a request that finds the queue full causes: an early commit, or the paper's plea, "
      "which is not atomic."},
 
-    {COUNT(logtm.filter_entries, 2, 64), "8", CIT_TABLE,
+    {COUNT(logtm.filter_entries, 2, MAX_FILTER_ENTRIES), "8", CIT_TABLE,
      "Recently logged lines that are not logged again."},
     {SWITCH(logtm.backoff), "true", CIT_TABLE, "Back off exponentially after an abort."},
 

@@ -132,7 +132,7 @@ uint8_t *context_access(struct context *context, uint64_t address, unsigned use)
     return access_holding(context, address, use, NO_LINE);
 }
 
-static bool continue_block(struct context *context, uint8_t *bytes)
+bool continue_block(struct context *context, uint8_t *bytes)
 {
     x86_continue(&context->cpu, bytes);
     context->stopped = false;
@@ -141,7 +141,7 @@ static bool continue_block(struct context *context, uint8_t *bytes)
 
 /* ---- Accesses that straddle. Both lines are held at once, so even these are atomic. ---- */
 
-static void release_hold(struct context *context)
+void straddle_release(struct context *context)
 {
     struct l1_cache *cache = context->data_cache;
     if (context->straddle.holding && cache->held != NO_LINE) {
@@ -149,11 +149,6 @@ static void release_hold(struct context *context)
         context->cpu.horizon = min_u64(context->cpu.horizon, context_now(context) + 1);
     }
     context->straddle.holding = false;
-}
-
-void straddle_abandon(struct context *context)
-{
-    release_hold(context);
 }
 
 void straddle_finish(struct context *context)
@@ -194,7 +189,7 @@ static bool handle_straddle(struct context *context, unsigned first_size)
     parts[1] = access_holding(context, second, stop->write, line_of(page, stop->address));
     if (!parts[1])
         return false;
-    release_hold(context);
+    straddle_release(context);
     context->cpu.clock += context->multicore->config->l1d.latency;
     const unsigned sizes[2] = {first_size, stop->size - first_size};
     return continue_block(

@@ -83,7 +83,7 @@ void context_forget_stop(struct context *context)
     context->cpu.step_next = false;
     context->step = STEP_NONE;
     context->journal.completed = 0;
-    straddle_abandon(context);
+    straddle_release(context);
 }
 
 bool context_step(struct context *context, enum step step)

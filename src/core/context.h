@@ -49,8 +49,6 @@ struct elision {
     bool mismatched; /* but it has not restored it, and so is back to abort */
 };
 
-#define MAX_FILTER_ENTRIES 64
-
 struct undo_log {
     uint64_t used; /* bytes */
     uint64_t filter[MAX_FILTER_ENTRIES];
@@ -274,6 +272,9 @@ uint8_t *context_hit(struct context *context, uint64_t address, const struct pag
 /* The second half, at the global clock. */
 void context_miss(struct context *context, struct access_record access, line_t line);
 
+/* Lets the stopped access use `bytes`. Returns true, as a handler must. */
+bool continue_block(struct context *context, uint8_t *bytes);
+
 /* Likewise for code. */
 bool context_fetch_hits(struct context *context, uint64_t address, const struct page *page);
 void context_fetch_miss(struct context *context, line_t line);
@@ -289,7 +290,7 @@ bool handle_fetch(struct context *context);
 
 /* Puts the bytes of a straddling store, which has now been made, where they belong. */
 void straddle_finish(struct context *context);
-void straddle_abandon(struct context *context);
+void straddle_release(struct context *context);
 
 /* ---- permits.c: the tables that let translated code go on without asking ---- */
 

@@ -63,10 +63,8 @@ bool handle_elided_access(struct context *context)
         if (stop->address != lock->address || stop->size != lock->size)
             return execute_unfriendly(context);
         context->elision.released = true;
-        context->stopped = false;
-        x86_continue(&context->cpu, transaction_private_copy(&context->transaction, lock->line) +
-                                        lock->address % LINE_BYTES);
-        return true;
+        return continue_block(context, transaction_private_copy(&context->transaction, lock->line) +
+                                           lock->address % LINE_BYTES);
     }
 
     if (!fits)
@@ -78,9 +76,7 @@ bool handle_elided_access(struct context *context)
     *lock = (struct lock_write){stop->address, line_of(page, stop->address), stop->size,
                                 .elided = true};
     memcpy(&lock->value, bytes, lock->size);
-    context->stopped = false;
-    x86_continue(&context->cpu, bytes);
-    return true;
+    return continue_block(context, bytes);
 }
 
 static uint64_t elided_value(const struct context *context)

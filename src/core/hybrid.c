@@ -78,7 +78,7 @@ static bool abort_quietly(struct context *context)
     if (is_running(context))
         context->style = STYLE_NONE;
     return !transaction_active(&context->transaction) ||
-           context_abort(context, ABORT_EXPLICIT, STATUS_EXPLICIT);
+           context_abort(context, ABORT_EXPLICIT, RTM_EXPLICIT);
 }
 
 static bool load_or_store(struct context *context, unsigned use)

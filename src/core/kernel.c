@@ -121,7 +121,7 @@ static bool abort_for_trap(struct context *context, const struct trap *trap)
     uint64_t status = 0;
     if (trap->kind == TRAP_EXCEPTION &&
         (trap->exception == X86_BREAKPOINT || trap->exception == X86_DEBUG))
-        status = STATUS_DEBUG;
+        status = RTM_DEBUG;
     if (trap->kind == TRAP_PAGE_FAULT && htm_has(htm, HTM_DESIGN_PFTOUCH) && htm->timed)
         status = HTM_STATUS_ADDRESS(trap->address) | HTM_STATUS_PAGE_FAULT |
                  (trap->access == ACCESS_WRITE ? HTM_STATUS_FAULT_WRITE : 0);
@@ -180,7 +180,7 @@ void os_abort_transaction(struct multicore *multicore, unsigned context, enum ab
 void os_forget_program(struct multicore *multicore, struct thread_state *thread)
 {
     *thread = (struct thread_state){.registers = thread->registers, .id = thread->id};
-    multicore->htm.token_held = false;
+    htm_forget_program(&multicore->htm);
 }
 
 /* ---- Out of the kernel ---- */

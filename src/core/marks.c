@@ -101,7 +101,7 @@ static bool declare_lock(struct context *context, uint64_t address)
         return false;
     const struct page *page = find_page_for(multicore, address, ACCESS_READ);
     if (page)
-        *map_insert(&multicore->htm.fallback_locks, line_of(page, address)) = 1;
+        htm_declare_lock(&multicore->htm, line_of(page, address));
     context_report(context, (struct report){.kind = REPORT_LOCK_DECLARED,
                                             .cycle = context->cpu.clock,
                                             .section.lock = address});

@@ -24,7 +24,7 @@ static struct code_page fetch_code(struct code_source *source, uint64_t page_add
 
 static struct x86_options translator_options(const struct config *config, enum x86_logging logging)
 {
-    bool buffered = config->htm.design & HTM_DESIGN_HYBRID;
+    bool buffered = config_buffers_transactions(config);
     bool best_effort = !(config->htm.design & HTM_DESIGN_LOGTM);
     return (struct x86_options){
         .logging = logging,

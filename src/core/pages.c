@@ -93,20 +93,12 @@ static void shoot_down(struct multicore *multicore, uint64_t start, uint64_t len
         code_cache_flush(&multicore->code);
 }
 
-static void forget_fallback_locks_in(struct multicore *multicore, frame_t frame)
-{
-    struct map *locks = &multicore->htm.fallback_locks;
-    for (size_t i = 0; i < locks->count; i++)
-        if (locks->entries[i].key / PAGE_LINES == frame)
-            locks->entries[i].value = 0;
-}
-
 void os_unmap_pages(struct multicore *multicore, uint64_t address, uint64_t length)
 {
     shoot_down(multicore, address, length);
     uint64_t end = address + length;
     for (struct page *page; (page = page_table_next(&multicore->pages, &address, end));) {
-        forget_fallback_locks_in(multicore, page->frame);
+        htm_forget_locks(&multicore->htm, page->frame * PAGE_LINES, PAGE_LINES);
         os_set_page_state(multicore, address, PAGE_UNMAPPED);
         physical_free(&multicore->physical, page->frame);
         page->frame = FRAME_NONE;

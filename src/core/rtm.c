@@ -5,7 +5,7 @@ bool execute_begin(struct context *context, enum beginning kind, uint64_t handle
 {
     struct transaction *transaction = &context->transaction;
     if (!transaction_may_nest(transaction))
-        return context_abort(context, ABORT_INSTRUCTION, STATUS_NESTED);
+        return context_abort(context, ABORT_INSTRUCTION, RTM_NESTED);
     if (transaction->state == TRANSACTION_SPECULATIVE && context->style != STYLE_RTM)
         return execute_unfriendly(context);
     if (transaction->state == TRANSACTION_UNDOING)

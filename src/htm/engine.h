@@ -86,6 +86,25 @@ static inline uint64_t timestamp_of(const struct transaction *transaction, cycle
     return time * MAX_CORES + transaction->context;
 }
 
+static inline struct attempt_id attempt_of(const struct claim *claim)
+{
+    return (struct attempt_id){claim->attempt, claim->context};
+}
+
+/* For a cause that has no killer. `line` may be NO_LINE. */
+static inline struct abort_report reason_of(enum abort_cause cause, line_t line)
+{
+    return (struct abort_report){.cause = cause, .line = line, .killer.context = NO_CONTEXT};
+}
+
+/* Sets the deadline for a miss that may be part of a deadlock. */
+static inline void start_timeout(struct transaction *transaction)
+{
+    const struct htm *htm = transaction->htm;
+    event_move(htm->events, &transaction->deadline,
+               htm->events->now + htm->config->htm.timeout_cycles);
+}
+
 /* ---- transaction.c ---- */
 
 void abort_with(struct transaction *transaction, struct abort_report report, uint64_t status);
@@ -103,7 +122,7 @@ struct claim claim_of(const struct transaction *transaction, bool writes);
 enum verdict lose(struct transaction *transaction, const struct conflict *conflict);
 
 /* The `contested` of an arbiter under which a nack is final. */
-void abort_if_nacked(struct transaction *requester, const struct conflict *conflict);
+void lose_to_nack(struct transaction *requester, const struct conflict *conflict);
 
 /* Settles an access with the other contexts of its core. If it returns false, the client waits. */
 bool siblings_yield(struct transaction *transaction, line_t line, struct claim claim);

@@ -18,10 +18,10 @@ struct claim claim_of(const struct transaction *transaction, bool writes)
 static uint64_t conflict_status(const struct transaction *transaction, const struct claim *killer)
 {
     const struct htm *htm = transaction->htm;
-    uint64_t status = STATUS_CONFLICT;
+    uint64_t status = RTM_CONFLICT;
     /* It has conflicted with the fetch of its own code, and would again. */
     if (killer->context != transaction->context)
-        status |= STATUS_RETRY;
+        status |= RTM_RETRY;
     if (killer->flags & CLAIM_POWER && htm_has(htm, HTM_DESIGN_POWER_PLUS))
         status |= HTM_STATUS_POWER;
     if (killer->flags & CLAIM_SPECULATIVE && htm_has(htm, HTM_DESIGN_SOK))
@@ -35,7 +35,7 @@ enum verdict lose(struct transaction *transaction, const struct conflict *confli
     abort_with(transaction,
                (struct abort_report){.cause = on_lock ? ABORT_FALLBACK_LOCK : ABORT_CONFLICT,
                                      .line = conflict->line,
-                                     .killer = {conflict->other.attempt, conflict->other.context}},
+                                     .killer = attempt_of(&conflict->other)},
                conflict_status(transaction, &conflict->other));
     if (transaction->state == TRANSACTION_IRREVOCABLE)
         return VERDICT_WAIT;
@@ -43,7 +43,7 @@ enum verdict lose(struct transaction *transaction, const struct conflict *confli
                                                                         : VERDICT_YIELD;
 }
 
-void abort_if_nacked(struct transaction *requester, const struct conflict *conflict)
+void lose_to_nack(struct transaction *requester, const struct conflict *conflict)
 {
     lose(requester, conflict);
 }
@@ -109,7 +109,7 @@ bool siblings_yield(struct transaction *transaction, line_t line, struct claim c
 
 static enum verdict overflow(struct transaction *transaction, enum abort_cause cause, line_t line)
 {
-    struct abort_report reason = {.cause = cause, .line = line, .killer.context = NO_CONTEXT};
+    struct abort_report reason = reason_of(cause, line);
     if (transaction->state == TRANSACTION_IRREVOCABLE || overflow_commits(transaction)) {
         lock_write_start(transaction, reason);
         return VERDICT_WAIT;

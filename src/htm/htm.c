@@ -52,6 +52,24 @@ void htm_destroy(struct htm *htm)
     map_destroy(&htm->fallback_locks);
 }
 
+void htm_forget_program(struct htm *htm)
+{
+    htm->token_held = false;
+}
+
+void htm_declare_lock(struct htm *htm, line_t line)
+{
+    *map_insert(&htm->fallback_locks, line) = 1;
+}
+
+void htm_forget_locks(struct htm *htm, line_t first, uint64_t count)
+{
+    struct map *locks = &htm->fallback_locks;
+    for (size_t i = 0; i < locks->count; i++)
+        if (locks->entries[i].key - first < count)
+            locks->entries[i].value = 0;
+}
+
 /* The first of the lines on which the access conflicts, or NO_LINE. */
 static line_t find_conflict(const struct transaction *transaction, line_t first, uint64_t count,
                             bool write)
@@ -72,10 +90,7 @@ void htm_snoop(struct htm *htm, line_t first, uint64_t count, bool write)
         if (line == NO_LINE)
             continue;
         bool on_lock = count == 1 && htm_is_fallback_lock(htm, line);
-        force_with(transaction,
-                   (struct abort_report){.cause = on_lock ? ABORT_FALLBACK_LOCK : ABORT_CONFLICT,
-                                         .line = line,
-                                         .killer.context = NO_CONTEXT},
-                   STATUS_CONFLICT | STATUS_RETRY);
+        force_with(transaction, reason_of(on_lock ? ABORT_FALLBACK_LOCK : ABORT_CONFLICT, line),
+                   RTM_CONFLICT | RTM_RETRY);
     }
 }

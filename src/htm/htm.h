@@ -37,6 +37,12 @@ static inline bool htm_has(const struct htm *htm, unsigned designs)
     return htm->config->htm.design & designs;
 }
 
+/* For `execve`: frees what the old program's threads held. */
+void htm_forget_program(struct htm *htm);
+
+void htm_declare_lock(struct htm *htm, line_t line);
+void htm_forget_locks(struct htm *htm, line_t first, uint64_t count);
+
 static inline bool htm_is_fallback_lock(const struct htm *htm, line_t line)
 {
     const uint64_t *is_lock = map_find(&htm->fallback_locks, line);

@@ -66,8 +66,7 @@ void lock_write_start(struct transaction *transaction, struct abort_report reaso
     set_reason(transaction, reason);
     set_attentive(transaction, true);
     event_move(htm->events, &transaction->alarm, htm->events->now);
-    event_move(htm->events, &transaction->deadline,
-               htm->events->now + htm->config->htm.timeout_cycles);
+    start_timeout(transaction);
 }
 
 void lock_write_advance(struct transaction *transaction)

@@ -153,11 +153,11 @@ enum htm_ending transaction_end(struct transaction *transaction, cycle_t time)
 static uint64_t implied_status(const struct transaction *transaction, enum abort_cause cause)
 {
     const struct config *config = transaction->htm->config;
-    uint64_t status = transaction->depth > 1 && cause != ABORT_INJECTED ? STATUS_NESTED : 0;
+    uint64_t status = transaction->depth > 1 && cause != ABORT_INJECTED ? RTM_NESTED : 0;
     if (cause == ABORT_L1_CAPACITY || cause == ABORT_L2_CAPACITY)
-        status |= STATUS_CAPACITY;
+        status |= RTM_CAPACITY;
     if (cause == ABORT_INTERRUPT && config->htm.interrupt_sets_retry)
-        status |= STATUS_RETRY;
+        status |= RTM_RETRY;
     return status;
 }
 
@@ -210,20 +210,15 @@ void force_with(struct transaction *transaction, struct abort_report report, uin
     }
 }
 
-static struct abort_report reason(enum abort_cause cause)
-{
-    return (struct abort_report){.cause = cause, .line = NO_LINE, .killer.context = NO_CONTEXT};
-}
-
 void transaction_abort(struct transaction *transaction, enum abort_cause cause,
                        uint64_t extra_status)
 {
-    abort_with(transaction, reason(cause), extra_status);
+    abort_with(transaction, reason_of(cause, NO_LINE), extra_status);
 }
 
 void transaction_force(struct transaction *transaction, enum abort_cause cause)
 {
-    force_with(transaction, reason(cause), 0);
+    force_with(transaction, reason_of(cause, NO_LINE), 0);
 }
 
 void transaction_undone(struct transaction *transaction)
@@ -243,9 +238,10 @@ static bool has_read_fallback_lock(const struct transaction *transaction)
 void transaction_abort_explicitly(struct transaction *transaction, uint8_t code)
 {
     bool found_lock_held = code == HTM_ABORT_LOCK_HELD && has_read_fallback_lock(transaction);
-    struct abort_report report = reason(found_lock_held ? ABORT_FALLBACK_LOCK : ABORT_EXPLICIT);
+    struct abort_report report =
+        reason_of(found_lock_held ? ABORT_FALLBACK_LOCK : ABORT_EXPLICIT, NO_LINE);
     report.code = code;
-    abort_with(transaction, report, (uint64_t)code << STATUS_CODE_SHIFT | STATUS_EXPLICIT);
+    abort_with(transaction, report, (uint64_t)code << RTM_CODE_SHIFT | RTM_EXPLICIT);
 }
 
 /* ---- The engine's own events ---- */
@@ -283,7 +279,7 @@ void transaction_init(struct transaction *transaction, struct htm *htm, unsigned
         .client = client,
         .cache = &htm->hierarchy->caches[data_cache_of(context % config->machine.cores)],
         .context = context,
-        .buffered = htm_has(htm, HTM_DESIGN_HYBRID),
+        .buffered = config_buffers_transactions(config),
         .alarm = {.fire = sound_alarm, .rank = RANK_TRANSACTION + 2 * context},
         .deadline = {.fire = reach_deadline, .rank = RANK_TRANSACTION + 2 * context + 1},
         .plea.line = NO_LINE,

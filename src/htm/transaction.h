@@ -20,13 +20,13 @@
 
 /* RTM's bits of the abort status. <htmrt/isa.h> has those that designs add. */
 enum abort_status {
-    STATUS_EXPLICIT = 1 << 0,
-    STATUS_RETRY = 1 << 1,
-    STATUS_CONFLICT = 1 << 2,
-    STATUS_CAPACITY = 1 << 3,
-    STATUS_DEBUG = 1 << 4,
-    STATUS_NESTED = 1 << 5,
-    STATUS_CODE_SHIFT = 24,
+    RTM_EXPLICIT = 1 << 0,
+    RTM_RETRY = 1 << 1,
+    RTM_CONFLICT = 1 << 2,
+    RTM_CAPACITY = 1 << 3,
+    RTM_DEBUG = 1 << 4,
+    RTM_NESTED = 1 << 5,
+    RTM_CODE_SHIFT = 24,
 };
 
 enum transaction_state {
@@ -163,6 +163,9 @@ void transaction_undone(struct transaction *transaction);
 /* Like `transaction_abort`, but the state is TRANSACTION_NONE on return. It goes round the caches,
  * so it is only for moments when no context has run past the global clock. */
 void transaction_force(struct transaction *transaction, enum abort_cause cause);
+
+/* ---- lock_write.c ---- */
+
 void transaction_break_deadlock(struct transaction *transaction);
 
 /* ---- access.c: loads and stores ---- */
@@ -209,6 +212,9 @@ void section_set_phase(struct transaction *transaction, enum phase phase, cycle_
 void section_enter(struct transaction *transaction, struct section_report section, cycle_t time);
 void section_leave(struct transaction *transaction, cycle_t time);
 
+/* For a client that stops waiting, to take an interrupt. */
+void transaction_stop_waiting(struct transaction *transaction, cycle_t time);
+
 /* ---- designs/ ---- */
 
 /* `ixbegin`. There must be no level to leave. */
@@ -220,6 +226,3 @@ void overflow_name_lock(struct transaction *transaction, struct lock_write lock)
 /* Starts a level that holds the token or, if another thread has it, returns false, and the client
  * waits. There must be no level to leave. */
 bool token_begin(struct transaction *transaction);
-
-/* For a client that stops waiting, to take an interrupt. */
-void transaction_stop_waiting(struct transaction *transaction, cycle_t time);

@@ -26,6 +26,7 @@ enum directory_event {
     DIRECTORY_EVENT_COUNT,
 };
 
+/* It also counts off the acknowledgement of a recall, so call it once for each message. */
 enum directory_event directory_classify(const struct directory *directory,
                                         struct directory_entry *entry,
                                         const struct message *message);

@@ -6,22 +6,14 @@
 
 static struct l1_shape data_cache_shape(const struct config *config)
 {
-    struct l1_shape shape = {
+    return (struct l1_shape){
         .first = config_l1d(config),
         .second = config->private_l2,
+        .buffer = config_buffer(config),
+        .buffer_keeps_originals = config_buffers_transactions(config),
         .keep_speculative_lines = config->htm.keep_written_lines,
         .shared = config->machine.contexts_per_core > 1,
     };
-    if (config->htm.design & HTM_DESIGN_HYBRID) {
-        shape.buffer = (struct cache_config){.size = config->hybrid.buffer_size,
-                                             .ways = config->hybrid.buffer_ways};
-        shape.buffer_keeps_originals = true;
-    } else if (config->htm.design & (HTM_DESIGN_CIT | HTM_DESIGN_COO)) {
-        /* Room for each context's lock, however full of its transaction the cache is. */
-        uint64_t locks = config->machine.contexts_per_core;
-        shape.buffer = (struct cache_config){.size = locks * LINE_BYTES, .ways = locks};
-    }
-    return shape;
 }
 
 void hierarchy_init(struct hierarchy *hierarchy, const struct config *config,

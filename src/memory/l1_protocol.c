@@ -241,7 +241,7 @@ static void report_permission(const struct l1_cache *cache, const struct l1_line
     enum permission after = permission_of(&(struct l1_line){.state = (uint8_t)next});
     if (before != after)
         observers_notify(cache->fabric->observers,
-                         &(struct report){REPORT_PERMISSION, cache->number,
+                         &(struct report){REPORT_PERMISSION, core_of(cache->number),
                                           cache->fabric->events->now,
                                           .permission = {line->address, before, after}});
 }

@@ -16,7 +16,7 @@ enum direction {
  * one time lie together. */
 #define WINDOWS 8
 
-struct window {
+struct link_window {
     uint64_t number;
     uint64_t busy;
 };
@@ -40,7 +40,7 @@ void network_init(struct network *network, const struct network_config *config, 
         .config = *config,
         .tiles = tiles,
         .columns = columns,
-        .windows = xcalloc(WINDOWS * link_count, sizeof(struct window)),
+        .windows = xcalloc(WINDOWS * link_count, sizeof(struct link_window)),
         .link_count = link_count,
         .flits = {flits_for(config, 0), flits_for(config, LINE_BYTES)},
         .counters = counters,
@@ -56,7 +56,7 @@ void network_destroy(struct network *network)
     free(network->windows);
 }
 
-static struct window *window_at(const struct network *network, size_t link, cycle_t time)
+static struct link_window *window_at(const struct network *network, size_t link, cycle_t time)
 {
     return &network->windows[time / 64 % WINDOWS * network->link_count + link];
 }
@@ -66,11 +66,11 @@ __attribute__((noinline)) static cycle_t book(struct network *network, size_t li
                                               uint64_t cycles)
 {
     for (;; time = align_down(time, 64) + 64) {
-        struct window *window = window_at(network, link, time);
+        struct link_window *window = window_at(network, link, time);
         if (window->number > time / 64)
             continue; /* the backlog has gone right round the ring */
         if (window->number < time / 64)
-            *window = (struct window){time / 64, 0};
+            *window = (struct link_window){time / 64, 0};
         for (uint64_t open = ~window->busy & (UINT64_MAX << time % 64); open; open &= open - 1) {
             window->busy |= open & -open;
             if (--cycles == 0)
@@ -90,12 +90,12 @@ struct flight {
 static inline void hop(struct network *network, struct flight *flight, size_t link)
 {
     cycle_t time = flight->head;
-    struct window *window = window_at(network, link, time);
+    struct link_window *window = window_at(network, link, time);
     uint64_t busy = window->busy & -(uint64_t)(window->number == time / 64);
     uint64_t wanted = flight->cycle_bits << time % 64;
     if (window->number <= time / 64 && !(busy & wanted) &&
         time % 64 + flight->cycles_per_link <= 64) {
-        *window = (struct window){time / 64, busy | wanted};
+        *window = (struct link_window){time / 64, busy | wanted};
     } else {
         time = book(network, link, time, flight->cycles_per_link) + 1 - flight->cycles_per_link;
         network->counters->value[COUNTER_LINK_WAIT_CYCLES] += time - flight->head;

@@ -8,13 +8,13 @@
 #include "base/counters.h"
 #include "config/config.h"
 
-struct window;
+struct link_window;
 
 struct network {
     struct network_config config;
     unsigned tiles;
     unsigned columns;
-    struct window *windows; /* each link's bookings */
+    struct link_window *windows; /* each link's bookings */
     size_t link_count;
     uint8_t column_of[MAX_CORES], row_of[MAX_CORES];
     unsigned flits[2]; /* of a message without a line, and with one */

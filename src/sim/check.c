@@ -66,9 +66,8 @@ void check_init(struct check *check, const struct config *config, struct observe
     *check = (struct check){.listener = {found}, .signals = signals};
     if (!config->simulator.check)
         return;
-    check->checker =
-        checker_create((unsigned)config->machine.cores, config_contexts(config), &check->listener);
-    observers_add(observers, &check->checker->observer);
+    check->checker = checker_create((unsigned)config->machine.cores, config_contexts(config),
+                                    &check->listener, observers);
 }
 
 void check_destroy(struct check *check)

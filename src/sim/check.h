@@ -14,7 +14,7 @@ struct check {
     char *violation;              /* or NULL */
 };
 
-/* Leaves `check` zeroed but for `signals`, unless the configuration asks for it. */
+/* There is no checker unless the configuration asks for it. */
 void check_init(struct check *check, const struct config *config, struct observers *observers,
                 struct host_signals *signals);
 void check_destroy(struct check *check);

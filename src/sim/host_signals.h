@@ -6,7 +6,7 @@
 #include <stdbool.h>
 
 struct host_signals {
-    volatile sig_atomic_t pending;     /* either of the others has been set */
+    volatile sig_atomic_t pending;     /* one of the others is set, or the checker has spoken */
     volatile sig_atomic_t stop_signal; /* SIGINT, SIGTERM or SIGHUP, or 0 */
     volatile sig_atomic_t progress_due;
 };

@@ -23,7 +23,7 @@ size_t block_read_source(struct code_source *source, uint64_t address, uint8_t *
 static bool stores(const struct x86_instruction *instruction)
 {
     const ZydisDecodedOperand *operand = x86_accessed_operand(instruction);
-    return instruction->form == FORM_PUSH || instruction->form == FORM_CALL ||
+    return x86_pushes(instruction) ||
            (operand && operand->actions & ZYDIS_OPERAND_ACTION_MASK_WRITE);
 }
 

@@ -9,8 +9,6 @@
 #include "x86/code_cache.h"
 #include "x86/liveness.h"
 
-#define BLOCK_MAX_INSTRUCTIONS 64
-
 struct block_instruction {
     struct x86_instruction instruction;
     struct flag_use flags;

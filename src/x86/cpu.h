@@ -12,7 +12,7 @@
 #include "base/access_record.h"
 #include "x86/registers.h"
 
-/* Code is translated apart for each combination, so neither costs a test at run time. */
+/* Code is translated apart for each combination, so none costs a test at run time. */
 enum x86_mode {
     X86_TIMED = 1 << 0, /* through the caches; otherwise fast-forward */
     X86_TRANSACTIONAL = 1 << 1,
@@ -62,9 +62,11 @@ struct x86_page_entry {
     struct x86_permit permit;
 } __attribute__((aligned(32)));
 
+#define BLOCK_MAX_INSTRUCTIONS 64
+
 /* The most records that one access, and that one block, can add to the log. */
 #define X86_MAX_RECORDS 8
-#define X86_LOG_MARGIN  (64 * X86_MAX_RECORDS)
+#define X86_LOG_MARGIN  (BLOCK_MAX_INSTRUCTIONS * X86_MAX_RECORDS)
 
 struct code_cache;
 
@@ -95,7 +97,7 @@ struct x86_cpu {
     /* Private to the translator. */
     uint64_t operand, address, borrowed, logged_address;
     bool step_next;
-    int fault; /* the host exception that ended the last run, or -1 */
+    int fault; /* the host exception that last ended a run */
     struct code_cache *code;
 
     /* With the option, a transaction's read that has a plain permit takes a transactional one by

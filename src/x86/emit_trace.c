@@ -31,9 +31,7 @@ static struct x86_operation operation_of(const struct x86_instruction *instructi
         operation.load_records = flags & RECORD_READS ? operation.records : 0;
         operation.store_records = flags & RECORD_WRITES ? operation.records : 0;
     }
-    enum x86_form form = instruction->form;
-    bool pushes = form == FORM_PUSH || form == FORM_CALL;
-    bool pops = form == FORM_POP || form == FORM_LEAVE || form == FORM_RETURN;
+    bool pushes = x86_pushes(instruction), pops = x86_pops(instruction);
     operation.records += pushes || pops;
     operation.store_records += pushes;
     operation.load_records += pops;

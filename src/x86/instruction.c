@@ -72,9 +72,7 @@ const ZydisDecodedOperand *x86_accessed_operand(const struct x86_instruction *in
 
 unsigned x86_access_count(const struct x86_instruction *instruction)
 {
-    enum x86_form form = instruction->form;
-    bool uses_stack = form == FORM_PUSH || form == FORM_POP || form == FORM_LEAVE ||
-                      form == FORM_CALL || form == FORM_RETURN;
+    bool uses_stack = x86_pushes(instruction) || x86_pops(instruction);
     return uses_stack + (x86_accessed_operand(instruction) != NULL);
 }
 

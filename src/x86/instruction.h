@@ -131,6 +131,17 @@ const ZydisDecodedOperand *x86_memory_operand(const struct x86_instruction *inst
 /* The same, if a form that runs on the host really accesses it. */
 const ZydisDecodedOperand *x86_accessed_operand(const struct x86_instruction *instruction);
 
+static inline bool x86_pushes(const struct x86_instruction *instruction)
+{
+    return instruction->form == FORM_PUSH || instruction->form == FORM_CALL;
+}
+
+static inline bool x86_pops(const struct x86_instruction *instruction)
+{
+    enum x86_form form = instruction->form;
+    return form == FORM_POP || form == FORM_LEAVE || form == FORM_RETURN;
+}
+
 /* How many accesses a form that runs on the host makes, on the stack too. */
 unsigned x86_access_count(const struct x86_instruction *instruction);
 

@@ -36,7 +36,7 @@ void x86_run(struct x86_cpu *cpu, struct x86_stop *stop);
 /* After a fetch or access stop, makes the next run finish the block. An access will use `bytes`. */
 void x86_continue(struct x86_cpu *cpu, void *bytes);
 
-/* After an access stop, makes the next run start the instruction again as a block by itself. With
+/* After a stop, makes the next run start the instruction again as a block by itself. With
  * the horizon at 0, the caller then gets control as soon as the instruction has ended. */
 static inline void x86_step(struct x86_cpu *cpu)
 {

@@ -1,4 +1,4 @@
-/* The two doors between the simulator and translated code. Private to the translator. */
+/* The doors between the simulator and translated code. Private to the translator. */
 #pragma once
 
 /* Offsets in struct x86_cpu, for switch.S. host.c checks them. */

@@ -76,10 +76,10 @@ void emit_address(struct translator *translator, struct guest_address address);
 void emit_access(struct translator *translator, struct guest_address address, unsigned size,
                  unsigned flags);
 
-unsigned access_flags_of(const ZydisDecodedOperand *operand);
-
 /* The same for the instruction's own memory operand. */
 void emit_operand_access(struct translator *translator, const ZydisDecodedOperand *operand);
+
+unsigned access_flags_of(const ZydisDecodedOperand *operand);
 
 /* ---- emit_log.c ---- */
 

@@ -8,7 +8,7 @@
 #define GUEST    " -- '" GUEST_DIR "/early_commits' "
 #define PLEADING CIT "--set cit.queue_entries=0 --set cit.queue_full=plead"
 
-static const struct performance performances[] = {
+static const struct scenario_case cases[] = {
     {"without_a_cause_it_never_takes_the_lock", CIT, "counters.queued_requests=1 time.has_lock=0"},
     {"without_a_cause_it_never_takes_the_lock", "--design cit+please", "counters.pleas_sent=0"},
     {"overflow", CIT, "early_commits.l1_capacity=1 aborts.fallback_lock=2"},
@@ -60,6 +60,6 @@ int main(void)
         cmocka_unit_test(the_papers_plea_at_a_full_queue_is_not_atomic),
         cmocka_unit_test(misuse_is_explained),
     };
-    return play_each("early_commits", performances, COUNT_OF(performances)) +
+    return play_each("early_commits", cases, COUNT_OF(cases)) +
            cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,7 @@
 
 #define ONCE " --set runtime.max_attempts=1"
 
-static const struct performance performances[] = {
+static const struct scenario_case cases[] = {
     /* CIT, figure 3 */
     {"the_lock_stops_everyone_for_the_whole_section", "",
      "aborts.l1_capacity=1 aborts.fallback_lock=3 transactions.irrevocable=1 time.has_lock>100000 "
@@ -70,5 +70,5 @@ static const struct performance performances[] = {
 
 int main(void)
 {
-    return play_each("figures", performances, COUNT_OF(performances));
+    return play_each("figures", cases, COUNT_OF(cases));
 }

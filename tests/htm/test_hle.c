@@ -1,7 +1,7 @@
 #include "base/common.h"
 #include "support/command.h"
 
-static const struct performance performances[] = {
+static const struct scenario_case cases[] = {
     {"only_its_own_thread_sees_the_lock", "", "transactions.started=2 transactions.committed=2"},
     {"an_abort_reruns_the_acquire_without_elision", "", "transactions.started=1 aborts.conflict=1"},
     {"a_release_must_restore_the_lock", "", "aborts.instruction=1"},
@@ -13,5 +13,5 @@ static const struct performance performances[] = {
 
 int main(void)
 {
-    return play_each("hle", performances, COUNT_OF(performances));
+    return play_each("hle", cases, COUNT_OF(cases));
 }

@@ -1,7 +1,7 @@
 #include "base/common.h"
 #include "support/command.h"
 
-static const struct performance performances[] = {
+static const struct scenario_case cases[] = {
     {"the_status_has_the_address_and_the_kind", "--design pftouch", "aborts.page_fault=2"},
     {"an_illegal_touch_does_nothing", "--design pftouch", "aborts.page_fault=3"},
     {"touch_beside_a_transaction", "--design pftouch", "aborts.interrupt=0"},
@@ -21,5 +21,5 @@ static const struct performance performances[] = {
 
 int main(void)
 {
-    return play_each("paging", performances, COUNT_OF(performances));
+    return play_each("paging", cases, COUNT_OF(cases));
 }

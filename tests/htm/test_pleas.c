@@ -13,7 +13,7 @@
     "counters.pleas_sent=2 counters.pleas_overridden=1 counters.pleas_accepted=1 "                 \
     "aborts.conflict=1"
 
-static const struct performance performances[] = {
+static const struct scenario_case cases[] = {
     {"figure_2_friendly_fire", "", "aborts.conflict=2 transactions.friendly_fire=1"},
     /* Figures 4 and 6 */
     {"the_first_writer_wins", RESPONDER, ACCEPTED},
@@ -60,5 +60,5 @@ static const struct performance performances[] = {
 
 int main(void)
 {
-    return play_each("pleas", performances, COUNT_OF(performances));
+    return play_each("pleas", cases, COUNT_OF(cases));
 }

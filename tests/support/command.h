@@ -40,15 +40,15 @@ const struct command *play(const char *guest, const char *scenario, const char *
 
 /* A scenario, and the statistics that it must give, as words such as "aborts.conflict=1" or
  * "time.stalled>0". */
-struct performance {
+struct scenario_case {
     const char *scenario, *options, *statistics;
 };
 
 void assert_statistics(const struct command *command, const char *expected);
 
-/* Makes a test of each performance, played with --check on each kind of core. Returns the test
+/* Makes a test of each case, played with --check on each kind of core. Returns the test
  * program's exit status. */
-int play_each(const char *guest, const struct performance *performances, size_t count);
+int play_each(const char *guest, const struct scenario_case *cases, size_t count);
 
 /* The statistics as text, without the settings and the host's figures. The caller frees it. */
 char *simulated_result(const struct command *command);

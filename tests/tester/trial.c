@@ -77,9 +77,8 @@ static void build(struct trial *trial)
 {
     const struct config *config = &trial->config;
     trial->listener.found = found;
-    trial->checker =
-        checker_create(config->machine.cores, config_contexts(config), &trial->listener);
-    observers_add(&trial->observers, &trial->checker->observer);
+    trial->checker = checker_create(config->machine.cores, config_contexts(config),
+                                    &trial->listener, &trial->observers);
     physical_init(&trial->physical, PAGE_BYTES);
     physical_allocate(&trial->physical, NULL);
     hierarchy_init(&trial->hierarchy, config, &trial->events, &trial->counters, &trial->observers);

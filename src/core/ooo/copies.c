@@ -113,5 +113,5 @@ enum copy_outcome copies_provide(struct context *context, uint64_t address, bool
     permit->read_tag = tag;
     permit->write_tag = page_is_writable(page) ? tag : permit->write_tag;
     permit->host = (uintptr_t)bytes - tag;
-    return held ? COPY_READY : COPY_EARLY;
+    return COPY_READY;
 }

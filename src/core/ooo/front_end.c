@@ -102,14 +102,14 @@ static uint8_t *provide_access(struct context *context, bool at_clock)
     enum copy_outcome outcome = COPY_FAULTS;
     if (offset + stop->size <= sizeof pipeline->copies.bytes)
         outcome = copies_provide(context, stop->address, stop->write, at_clock);
-    if (outcome <= COPY_EARLY && stop->size > bytes_to_boundary(stop->address, LINE_BYTES))
+    if (outcome == COPY_READY && stop->size > bytes_to_boundary(stop->address, LINE_BYTES))
         outcome = max_u64(outcome, copies_provide(context, stop->address + stop->size - 1,
                                                   stop->write, at_clock));
 
     front_end->wants_clock = outcome == COPY_WANTS_CLOCK;
     if (outcome == COPY_FAULTS)
         front_end->state = FRONT_END_AT_BARRIER;
-    return outcome <= COPY_EARLY ? pipeline->copies.bytes + offset : NULL;
+    return outcome == COPY_READY ? pipeline->copies.bytes + offset : NULL;
 }
 
 static void run(struct context *context, uint8_t *bytes)

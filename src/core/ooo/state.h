@@ -94,7 +94,7 @@ struct window {
     unsigned index;
     const struct access_record *cursor;
     cycle_t dispatch_from;
-    line_t missing_code; /* or NO_LINE */
+    line_t missing_code;
 
     struct waiting_load *waiting;
     unsigned waiting_count;
@@ -245,7 +245,6 @@ void front_end_rewind(struct context *context);
 
 enum copy_outcome {
     COPY_READY,
-    COPY_EARLY, /* ready, from a line that the core does not hold */
     COPY_WANTS_CLOCK,
     COPY_FAULTS,
 };

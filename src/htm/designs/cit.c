@@ -5,7 +5,7 @@
 
 static void commit_early(struct transaction *transaction, enum abort_cause cause, line_t line)
 {
-    lock_write_start(transaction, (struct abort_report){.cause = cause, .line = line});
+    lock_write_start(transaction, reason_of(cause, line));
 }
 
 void cit_begin(struct transaction *transaction, struct lock_write lock)
@@ -48,13 +48,6 @@ enum verdict cit_contest(struct transaction *holder, const struct conflict *conf
     return VERDICT_WAIT;
 }
 
-static void start_timer(struct transaction *transaction)
-{
-    const struct htm *htm = transaction->htm;
-    event_move(htm->events, &transaction->deadline,
-               htm->events->now + htm->config->htm.timeout_cycles);
-}
-
 bool cit_may_miss(struct transaction *transaction, line_t line)
 {
     const struct l1_line *way = l1_find(transaction->cache, line);
@@ -63,7 +56,7 @@ bool cit_may_miss(struct transaction *transaction, line_t line)
         return false;
     }
     if (line != transaction->missed || !transaction->deadline.posted)
-        start_timer(transaction);
+        start_timeout(transaction);
     transaction->missed = line;
     return true;
 }
@@ -76,5 +69,5 @@ void cit_time_out(struct transaction *transaction)
     if (transaction->cache->deferred_count > 0)
         commit_early(transaction, EARLY_TIMEOUT, transaction->missed);
     else
-        start_timer(transaction);
+        start_timeout(transaction);
 }

@@ -15,4 +15,4 @@ static enum verdict contest(struct transaction *holder, const struct conflict *c
     return is_older ? VERDICT_REFUSE : lose(holder, conflict);
 }
 
-const struct arbiter fastm_arbiter = {priority, contest, abort_if_nacked};
+const struct arbiter fastm_arbiter = {priority, contest, lose_to_nack};

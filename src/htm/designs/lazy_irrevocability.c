@@ -13,7 +13,7 @@ bool token_lets_commit(struct transaction *transaction)
     if (htm->timed)
         stall(transaction);
     else /* it runs alone, so the holder would never finish */
-        transaction_abort(transaction, ABORT_FALLBACK_LOCK, STATUS_RETRY);
+        transaction_abort(transaction, ABORT_FALLBACK_LOCK, RTM_RETRY);
     return false;
 }
 

@@ -27,9 +27,8 @@ static enum verdict contest(struct transaction *holder, const struct conflict *c
 
 static void stall_for(struct transaction *requester, const struct conflict *conflict)
 {
-    struct abort_report reason = {.cause = ABORT_CONFLICT,
-                                  .line = conflict->line,
-                                  .killer = {conflict->other.attempt, conflict->other.context}};
+    struct abort_report reason = {
+        .cause = ABORT_CONFLICT, .line = conflict->line, .killer = attempt_of(&conflict->other)};
     if (!requester->stalled)
         engine_report(requester, &(struct report){.kind = REPORT_STALL,
                                                   .cycle = engine_now(requester),

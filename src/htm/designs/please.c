@@ -40,7 +40,7 @@ static void plead(struct transaction *holder, const struct conflict *conflict)
         way->speculative = false; /* what it hands over is the original */
     holder->plea.line = conflict->line;
     holder->plea.requested = false;
-    holder->plea.requester = (struct attempt_id){conflict->other.attempt, conflict->other.context};
+    holder->plea.requester = attempt_of(&conflict->other);
     memcpy(holder->plea.original, shared_bytes(holder, conflict->line), LINE_BYTES);
     set_attentive(holder, true);
     engine_count(holder, COUNTER_PLEAS_SENT);

@@ -15,4 +15,4 @@ static enum verdict contest(struct transaction *holder, const struct conflict *c
     return outranks ? VERDICT_REFUSE : lose(holder, conflict);
 }
 
-const struct arbiter power_arbiter = {priority, contest, abort_if_nacked};
+const struct arbiter power_arbiter = {priority, contest, lose_to_nack};

@@ -1,11 +1,12 @@
 #include "observe/check/checker.h"
 
 #include "base/alloc.h"
+#include "observe/check/state.h"
 
 #include <stdlib.h>
 
-void checker_find(struct checker *checker, enum finding_kind kind, uint64_t address,
-                  struct origin finder, struct origin other)
+void checker_find(struct checker *checker, enum check_finding_kind kind, uint64_t address,
+                  struct accessor finder, struct accessor other)
 {
     struct finding finding = {kind, address, checker->cycle, finder, other};
     if (checker->violated || checker->found >> kind & 1)
@@ -75,7 +76,8 @@ static void notify(struct observer *observer, const struct report *report)
         follow_context(checker, report);
 }
 
-struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener)
+struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener,
+                               struct observers *observers)
 {
     struct checker *checker = xcalloc(1, sizeof *checker);
     checker->observer.notify = notify;
@@ -89,6 +91,7 @@ struct checker *checker_create(unsigned cores, unsigned contexts, struct check_l
     checker->contexts = xcalloc(contexts, sizeof *checker->contexts);
     checker->context_count = contexts;
     checker->core_count = cores;
+    observers_add(observers, &checker->observer);
     return checker;
 }
 

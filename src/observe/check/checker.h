@@ -4,8 +4,7 @@
  * - each load sees the last committed store, or its own transaction's (values.c);
  * - what a transaction has read still stands when it commits (values.c);
  * - nothing commits both after and before an irrevocable section (sections.c);
- * - software transactions on objects are serialisable, with each other and with the rest
- * (objects.c);
+ * - transactions on objects are serialisable, with each other and with the rest (objects.c);
  * - a line has one writer or many readers (coherence.c).
  *
  * It needs X86_LOG_EVERYTHING. Code that is fast-forwarded is not checked. */
@@ -13,68 +12,14 @@
 
 #include "base/observer.h"
 #include "observe/check/finding.h"
-#include "observe/check/word_set.h"
 
 /* Hears of the first violation, and before that of the first race of each kind. */
 struct check_listener {
     void (*found)(struct check_listener *listener, const struct finding *finding);
 };
 
-struct checked_context {
-    uint16_t thread;
-    bool speculating, selective;
-    bool undoing;
-    struct word_set attempt;
-    struct open_section *section; /* of its thread, or NULL */
-};
+struct checker;
 
-struct checker {
-    struct observer observer;
-    struct check_listener *listener;
-    unsigned found; /* a bit for each kind */
-    bool violated;
-    cycle_t cycle; /* of the report in hand */
-
-    struct checked_context *contexts;
-    unsigned context_count, core_count;
-    struct shadow shadow;
-    struct word_set aborted; /* stores, to name one that is seen; `value_read` is the right value */
-
-    struct open_section *sections, *spare_sections;
-    uint64_t sections_opened;
-    struct map locks;
-
-    struct checked_objects *objects; /* NULL until it hears of one */
-
-    struct map holders;
-    struct recent_miss *misses;
-};
-
-struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener);
+struct checker *checker_create(unsigned cores, unsigned contexts, struct check_listener *listener,
+                               struct observers *observers);
 void checker_destroy(struct checker *checker);
-
-/* ---- Private to the checker ---- */
-
-void checker_find(struct checker *checker, enum finding_kind kind, uint64_t address,
-                  struct origin finder, struct origin other);
-
-void values_check_accesses(struct checker *checker, struct checked_context *context,
-                           const struct access_record *records, size_t count);
-void values_commit(struct checker *checker, struct checked_context *context);
-void values_abort(struct checker *checker, struct checked_context *context);
-
-struct open_section *sections_of_thread(const struct checker *checker, uint16_t thread);
-void sections_open(struct checker *checker, struct checked_context *context, uint64_t lock);
-void sections_close(struct checker *checker, struct checked_context *context);
-void sections_destroy(struct checker *checker);
-
-/* A store that changes nothing counts as a load in both. */
-void sections_note_access(struct checker *checker, struct open_section *own,
-                          const struct word_use *use);
-void sections_note_commit(struct checker *checker, struct checked_context *context);
-
-void objects_note(struct checker *checker, const struct report *report);
-void objects_forget(struct checker *checker);
-
-void coherence_note_miss(struct checker *checker, const struct report *report);
-void coherence_note_permission(struct checker *checker, const struct report *report);

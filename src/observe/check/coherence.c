@@ -1,6 +1,6 @@
 /* Checks that a line has one writer or many readers, from the permissions that caches report. */
 #include "base/alloc.h"
-#include "observe/check/checker.h"
+#include "observe/check/state.h"
 
 #define MISSES_PER_CORE 4096
 
@@ -11,7 +11,7 @@ static const uint64_t weights[] = {[PERMISSION_READ] = 1, [PERMISSION_WRITE] = U
 struct recent_miss {
     line_t line;
     uint64_t address;
-    struct origin origin;
+    struct accessor origin;
     bool held;
 };
 
@@ -50,7 +50,7 @@ static void find_two_holders(struct checker *checker, unsigned core, line_t line
 void coherence_note_permission(struct checker *checker, const struct report *report)
 {
     line_t line = report->permission.line;
-    unsigned core = report->context / 2;
+    unsigned core = report->context;
     struct recent_miss *miss = miss_of(checker, core, line);
     if (miss->line == line)
         miss->held = report->permission.after != PERMISSION_NONE;

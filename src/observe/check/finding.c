@@ -7,7 +7,7 @@
 
 static const struct {
     const char *headline, *finder, *other;
-} texts[FINDING_KIND_COUNT] = {
+} texts[CHECK_FINDING_KIND_COUNT] = {
     [FINDING_WRONG_VALUE] = {"a load missed the last committed store", "loaded it",
                              "had stored it"},
     [FINDING_UNCOMMITTED_SEEN] = {"a load saw a store that has not committed", "loaded it",
@@ -37,7 +37,7 @@ static const struct {
          "used it, in an irrevocable section,", "had used it, under another lock,"},
 };
 
-static char *describe_side(struct origin origin, const char *deed, struct namer *namer)
+static char *describe_side(struct accessor origin, const char *deed, struct namer *namer)
 {
     if (!origin.thread)
         return xstrdup("the other side came before the checker was watching, or was the kernel");

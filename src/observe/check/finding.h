@@ -3,7 +3,7 @@
 
 #include "observe/check/shadow.h"
 
-enum finding_kind {
+enum check_finding_kind {
     /* Violations. */
     FINDING_WRONG_VALUE,      /* a load missed the last committed store */
     FINDING_UNCOMMITTED_SEEN, /* it saw the store of a transaction that is still running */
@@ -16,15 +16,15 @@ enum finding_kind {
     /* Races in the program, which no design promises to prevent. */
     FINDING_PLAIN_RACE,
     FINDING_OTHER_LOCK,
-    FINDING_KIND_COUNT,
+    CHECK_FINDING_KIND_COUNT,
 };
 
 struct finding {
-    enum finding_kind kind;
+    enum check_finding_kind kind;
     uint64_t address;
     cycle_t cycle;
-    struct origin finder; /* whose access or commit showed it */
-    struct origin other;
+    struct accessor finder; /* whose access or commit showed it */
+    struct accessor other;
 };
 
 static inline bool finding_is_violation(const struct finding *finding)

@@ -5,7 +5,7 @@
  * which include whatever hardware transactions have committed in place. An attempt that aborts may
  * have seen anything. An object's current version is unknown until a commit has replaced it. */
 #include "base/alloc.h"
-#include "observe/check/checker.h"
+#include "observe/check/state.h"
 
 #include <htmrt/marks.h>
 #include <htmrt/objects.h>
@@ -15,10 +15,10 @@
 /* A committed use of an object. */
 struct deed {
     uint64_t order; /* of its transaction, from 1 */
-    struct origin origin;
+    struct accessor origin;
 };
 
-struct object {
+struct checked_object {
     uint64_t version; /* its address, or 0 if that is unknown */
     uint64_t writes;
     struct deed write, read; /* the latest of each */
@@ -26,7 +26,7 @@ struct object {
 
 struct opening {
     struct object_report report;
-    struct origin origin;
+    struct accessor origin;
     uint64_t writes; /* the object's, at the time */
     size_t first_word;
 };
@@ -40,7 +40,7 @@ struct attempt {
     struct attempt *next_committing;
     bool stale; /* so it must not commit. The next three say why */
     uint64_t stale_address;
-    struct origin opener, changer;
+    struct accessor opener, changer;
 };
 
 struct checked_objects {
@@ -57,9 +57,9 @@ static void *record_in(struct map *map, uint64_t key, size_t size)
     return (void *)*value;
 }
 
-static struct object *object_at(struct checker *checker, uint64_t address)
+static struct checked_object *object_at(struct checker *checker, uint64_t address)
 {
-    return record_in(&checker->objects->objects, address, sizeof(struct object));
+    return record_in(&checker->objects->objects, address, sizeof(struct checked_object));
 }
 
 static struct shadow_word word_at(struct checker *checker, uint64_t address)
@@ -73,8 +73,8 @@ static bool writes(const struct opening *opening)
     return opening->report.contents != opening->report.version;
 }
 
-static void note_stale(struct attempt *attempt, uint64_t address, struct origin opener,
-                       struct origin changer)
+static void note_stale(struct attempt *attempt, uint64_t address, struct accessor opener,
+                       struct accessor changer)
 {
     if (attempt->stale)
         return;
@@ -85,11 +85,11 @@ static void note_stale(struct attempt *attempt, uint64_t address, struct origin 
 }
 
 static void note_opening(struct checker *checker, struct attempt *attempt,
-                         const struct object_report *report, struct origin origin)
+                         const struct object_report *report, struct accessor origin)
 {
     if (report->size > HTM_OBJECT_MAX_SIZE)
         return;
-    const struct object *object = object_at(checker, report->address);
+    const struct checked_object *object = object_at(checker, report->address);
     if (object->version && object->version != report->version)
         note_stale(attempt, report->version, origin, object->write.origin);
     size_t words = report->size / WORD_BYTES;
@@ -136,7 +136,7 @@ static void start_commit(struct checker *checker, struct attempt *attempt, uint6
 
 static void commit_read(struct checker *checker, const struct opening *opening, struct deed deed)
 {
-    struct object *object = object_at(checker, opening->report.address);
+    struct checked_object *object = object_at(checker, opening->report.address);
     if (object->writes != opening->writes && object->write.order < deed.order)
         checker_find(checker, FINDING_OBJECT_ORDER, opening->report.version, deed.origin,
                      object->write.origin);
@@ -146,7 +146,7 @@ static void commit_read(struct checker *checker, const struct opening *opening, 
 
 static void commit_write(struct checker *checker, const struct opening *opening, struct deed deed)
 {
-    struct object *object = object_at(checker, opening->report.address);
+    struct checked_object *object = object_at(checker, opening->report.address);
     if (object->writes != opening->writes)
         checker_find(checker, FINDING_STALE_OBJECT, opening->report.version, deed.origin,
                      object->write.origin);
@@ -193,7 +193,7 @@ static void notice_commits(struct checker *checker, const struct attempt *ended)
 void objects_note(struct checker *checker, const struct report *report)
 {
     const struct object_report *step = report->object;
-    struct origin origin = {step->rip, checker->contexts[report->context].thread};
+    struct accessor origin = {step->rip, checker->contexts[report->context].thread};
     if (!checker->objects)
         checker->objects = xcalloc(1, sizeof *checker->objects);
     struct attempt *attempt =
@@ -208,9 +208,9 @@ void objects_note(struct checker *checker, const struct report *report)
         attempt->count = attempt->word_count = attempt->order = 0;
         attempt->stale = false;
     } else if (step->step == OBJECT_FREED) {
-        *object_at(checker, step->address) = (struct object){0};
+        *object_at(checker, step->address) = (struct checked_object){0};
     } else {
-        const struct object *object = object_at(checker, step->address);
+        const struct checked_object *object = object_at(checker, step->address);
         if (object->version && object->version != step->contents)
             checker_find(checker, FINDING_STALE_OBJECT, step->contents, origin,
                          object->write.origin);

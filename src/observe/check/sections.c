@@ -4,7 +4,7 @@
  * Whatever conflicts with what the section has done so far must come after it, and so must whatever
  * conflicts with that. If the section then conflicts with any of it, it is also before it. */
 #include "base/alloc.h"
-#include "observe/check/checker.h"
+#include "observe/check/state.h"
 
 #include <stdlib.h>
 
@@ -88,7 +88,7 @@ void sections_destroy(struct checker *checker)
     destroy_list(checker->spare_sections);
 }
 
-static void find_conflict(struct checker *checker, enum finding_kind kind,
+static void find_conflict(struct checker *checker, enum check_finding_kind kind,
                           const struct word_use *use, const struct word_use *other)
 {
     uint64_t mask = (other->written & (use->read | use->written)) | (other->read & use->written);

@@ -9,7 +9,7 @@
 #define SHADOW_CACHE_SIZE 1024
 
 /* An instruction of a thread. */
-struct origin {
+struct accessor {
     uint64_t rip : 48;
     uint64_t thread : 16; /* the low bits of its id, or 0 if there is none */
 };
@@ -18,7 +18,7 @@ struct origin {
 struct shadow_word {
     uint64_t value;
     uint64_t known;
-    struct origin writer;
+    struct accessor writer;
 };
 
 struct shadow_page {

@@ -1,5 +1,5 @@
 /* Checks the value of each load. A transaction is judged as if it all happened at its commit. */
-#include "observe/check/checker.h"
+#include "observe/check/state.h"
 
 /* The part of an access that lies in one word, with its values in place. */
 struct word_access {
@@ -7,7 +7,7 @@ struct word_access {
     uint64_t mask;
     uint64_t before, after;
     unsigned flags;
-    struct origin origin;
+    struct accessor origin;
 };
 
 static uint64_t blend(uint64_t old, uint64_t new, uint64_t mask)
@@ -32,7 +32,7 @@ static const struct word_use *find_store(const struct word_set *set, uint64_t ad
 /* Looks for where the value came from. `wrong` has the bits that differ. */
 __attribute__((cold)) static void explain_load(struct checker *checker,
                                                const struct word_access *access, uint64_t wrong,
-                                               struct origin last_writer)
+                                               struct accessor last_writer)
 {
     uint64_t address = first_address(access->address, access->mask);
     const struct word_use *store =

@@ -8,7 +8,7 @@ struct word_use {
     uint64_t read, written; /* masks */
     uint64_t value_read;    /* the first time */
     uint64_t value_written; /* the last time */
-    struct origin reader, writer;
+    struct accessor reader, writer;
     bool torn;    /* a later read saw another value */
     bool foreign; /* it was used under another lock; see sections.c */
 };

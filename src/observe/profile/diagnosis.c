@@ -196,10 +196,9 @@ struct cache_shape filled_cache(const struct config *config, enum abort_cause ca
     if (cause == ABORT_L2_CAPACITY) {
         name = "L2";
         cache = (struct cache_config){.size = config->l2.size, .ways = config->l2.ways};
-    } else if (config->htm.design & HTM_DESIGN_HYBRID) {
+    } else if (config_buffers_transactions(config)) {
         name = "transactional buffer";
-        cache = (struct cache_config){.size = config->hybrid.buffer_size,
-                                      .ways = config->hybrid.buffer_ways};
+        cache = config_buffer(config);
     }
     return (struct cache_shape){name, cache.size / LINE_BYTES / cache.ways, cache.ways};
 }

@@ -9,7 +9,7 @@
 #define RECENT_MISSES 8
 #define MAX_TOUCHES   16
 
-/* The first half of a struct access_record. */
+/* The first half of a struct access_record, since a log has no use for the values. */
 struct logged_access {
     uint64_t address;
     union {

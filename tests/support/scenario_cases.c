@@ -8,7 +8,7 @@
 
 struct booking {
     const char *guest;
-    const struct performance *performance;
+    const struct scenario_case *entry;
     const char *core;
 };
 
@@ -32,24 +32,24 @@ void assert_statistics(const struct command *command, const char *expected)
 static void perform(void **state)
 {
     const struct booking *booking = *state;
-    char *options = xasprintf("--check %s %s", booking->core, booking->performance->options);
-    assert_statistics(play(booking->guest, booking->performance->scenario, options),
-                      booking->performance->statistics);
+    char *options = xasprintf("--check %s %s", booking->core, booking->entry->options);
+    assert_statistics(play(booking->guest, booking->entry->scenario, options),
+                      booking->entry->statistics);
     free(options);
 }
 
-int play_each(const char *guest, const struct performance *performances, size_t count)
+int play_each(const char *guest, const struct scenario_case *cases, size_t count)
 {
     static const char *const cores[] = {"", "--set core.model=out-of-order --set core.width=4"};
     count *= COUNT_OF(cores);
     struct CMUnitTest *tests = xcalloc(count, sizeof *tests);
     struct booking *bookings = xcalloc(count, sizeof *bookings);
     for (size_t i = 0; i < count; i++) {
-        const struct performance *performance = &performances[i / COUNT_OF(cores)];
-        bookings[i] = (struct booking){guest, performance, cores[i % COUNT_OF(cores)]};
+        const struct scenario_case *entry = &cases[i / COUNT_OF(cores)];
+        bookings[i] = (struct booking){guest, entry, cores[i % COUNT_OF(cores)]};
         tests[i] = (struct CMUnitTest){
-            xasprintf("%s %s %s", performance->scenario, bookings[i].core, performance->options),
-            perform, .initial_state = &bookings[i]};
+            xasprintf("%s %s %s", entry->scenario, bookings[i].core, entry->options), perform,
+            .initial_state = &bookings[i]};
     }
     int failures = _cmocka_run_group_tests(guest, tests, count, NULL, NULL);
     for (size_t i = 0; i < count; i++)

@@ -1,0 +1,59 @@
+/* What the parts of the checker share. Private to this folder. */
+#pragma once
+
+#include "observe/check/checker.h"
+#include "observe/check/word_set.h"
+
+struct checked_context {
+    uint16_t thread;
+    bool speculating, selective;
+    bool undoing;
+    struct word_set attempt;
+    struct open_section *section; /* of its thread, or NULL */
+};
+
+struct checker {
+    struct observer observer;
+    struct check_listener *listener;
+    unsigned found; /* a bit for each kind */
+    bool violated;
+    cycle_t cycle; /* of the report in hand */
+
+    struct checked_context *contexts;
+    unsigned context_count, core_count;
+    struct shadow shadow;
+    struct word_set aborted; /* stores, to name one that is seen; `value_read` is the right value */
+
+    struct open_section *sections, *spare_sections;
+    uint64_t sections_opened;
+    struct map locks;
+
+    struct checked_objects *objects; /* NULL until it hears of one */
+
+    struct map holders;
+    struct recent_miss *misses;
+};
+
+void checker_find(struct checker *checker, enum check_finding_kind kind, uint64_t address,
+                  struct accessor finder, struct accessor other);
+
+void values_check_accesses(struct checker *checker, struct checked_context *context,
+                           const struct access_record *records, size_t count);
+void values_commit(struct checker *checker, struct checked_context *context);
+void values_abort(struct checker *checker, struct checked_context *context);
+
+struct open_section *sections_of_thread(const struct checker *checker, uint16_t thread);
+void sections_open(struct checker *checker, struct checked_context *context, uint64_t lock);
+void sections_close(struct checker *checker, struct checked_context *context);
+void sections_destroy(struct checker *checker);
+
+/* A store that changes nothing counts as a load in both. */
+void sections_note_access(struct checker *checker, struct open_section *own,
+                          const struct word_use *use);
+void sections_note_commit(struct checker *checker, struct checked_context *context);
+
+void objects_note(struct checker *checker, const struct report *report);
+void objects_forget(struct checker *checker);
+
+void coherence_note_miss(struct checker *checker, const struct report *report);
+void coherence_note_permission(struct checker *checker, const struct report *report);
