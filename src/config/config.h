@@ -106,6 +106,7 @@ struct config {
         uint64_t retry_cycles;
         uint64_t timeout_cycles;
         bool keep_written_lines;
+        bool token_first;
         bool interrupt_sets_retry;
         bool x87_aborts;
         bool vzeroupper_aborts;

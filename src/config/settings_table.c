@@ -147,6 +147,9 @@ const struct setting setting_table[] = {
      "deadlock."},
     {SWITCH(htm.keep_written_lines), "true", ESTIMATE,
      "L1 replacement spares speculatively written lines while the set has another."},
+    {SWITCH(htm.token_first), "false", NULL,
+     "Under lazy-irr, a freed token passes on before the commits that waited for it, so they wait "
+     "again."},
     {SWITCH(htm.interrupt_sets_retry), "true", PFTOUCH_TEXT,
      "An abort that an interrupt causes has the retry bit in its status."},
     {SWITCH(htm.x87_aborts), "true", INTEL_MAY, "x87 and MMX instructions abort a transaction."},

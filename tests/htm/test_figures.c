@@ -22,6 +22,11 @@ static const struct scenario_case cases[] = {
     /* CIT, figure 4 */
     {"a_disjoint_transaction_stalls_at_its_commit", "--design lazy-irr" ONCE,
      "aborts.conflict=1 time.stalled>49000 time.has_lock=0 transactions.overlapped_cycles>40000"},
+    {"a_stalled_commit_goes_before_the_next_holder", "--design lazy-irr" ONCE,
+     "transactions.irrevocable=2 time.stalled<60000"},
+    {"a_stalled_commit_waits_for_the_next_holder",
+     "--design lazy-irr --set htm.token_first=true" ONCE,
+     "transactions.irrevocable=2 time.stalled>99000"},
     {"a_disjoint_transaction_commits_beside_it", "--design power" ONCE,
      "transactions.committed=2 transactions.irrevocable=0 transactions.overlapped_cycles>40000"},
     {"a_conflicting_request_aborts_and_retries", "--design power" ONCE,

@@ -51,6 +51,7 @@ static void draw_designs_settings(struct config *config, struct random *random)
     config->htm.retry_cycles = between(random, 1, 50);
     config->htm.timeout_cycles = between(random, 100, 2000);
     config->htm.keep_written_lines = one_in(random, 2);
+    config->htm.token_first = one_in(random, 2);
     config->cit.queue_entries = between(random, 0, 3);
     config->please.policy = random_below(random, policy_count());
     config->please.plea_bits = between(random, 1, 8);

@@ -45,15 +45,18 @@ static const struct transaction *longest_waiter(const struct htm *htm)
     return first;
 }
 
-/* The stalled commits go first, and then the thread that has waited longest for the token. */
+/* The stalled commits and the thread that has waited longest for the token go before the rest. */
 void token_release(struct transaction *transaction)
 {
     struct htm *htm = transaction->htm;
     const struct transaction *next = longest_waiter(htm);
+    bool token_first = htm->config->htm.token_first;
     htm->token_held = transaction->thread->has_token = false;
     for (unsigned i = 0; i < htm->transaction_count; i++) {
         struct transaction *other = htm->transactions[i];
-        if (other->stalled || other->awaits_token)
-            other->client->retry(other->client, other->stalled ? 0 : other == next ? 1 : 2);
+        if (other->stalled)
+            other->client->retry(other->client, token_first ? 1 : 0);
+        else if (other->awaits_token)
+            other->client->retry(other->client, other != next ? 2 : token_first ? 0 : 1);
     }
 }

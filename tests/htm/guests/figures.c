@@ -114,6 +114,26 @@ static void a_disjoint_transaction_stalls_at_its_commit(void)
     expect_span(t2, 30 * KILO, 120 * KILO);
 }
 
+static void ask_for_the_token(void)
+{
+    at(40 * KILO);
+    SECTION(t3, make_system_call(); work(50 * KILO));
+}
+
+static void a_stalled_commit_goes_before_the_next_holder(void)
+{
+    play_together(contended, spoil_first_attempt, from_30_for_40, ask_for_the_token);
+    expect_span(t2, 30 * KILO, 120 * KILO);
+    expect_span(t3, 120 * KILO, 170 * KILO);
+}
+
+static void a_stalled_commit_waits_for_the_next_holder(void)
+{
+    play_together(contended, spoil_first_attempt, from_30_for_40, ask_for_the_token);
+    expect_span(t2, 30 * KILO, 170 * KILO);
+    expect_span(t3, 120 * KILO, 170 * KILO);
+}
+
 static void read_before_t1_writes(void)
 {
     at(30 * KILO);
@@ -276,6 +296,8 @@ SCENARIOS(SCENARIO(the_lock_stops_everyone_for_the_whole_section),
           SCENARIO(logtm_needs_no_lock_for_it), SCENARIO(a_reader_overflows),
           SCENARIO(a_disjoint_transaction_commits_beside_it),
           SCENARIO(a_disjoint_transaction_stalls_at_its_commit),
+          SCENARIO(a_stalled_commit_goes_before_the_next_holder),
+          SCENARIO(a_stalled_commit_waits_for_the_next_holder),
           SCENARIO(a_cit_aborts_only_what_it_conflicts_with),
           SCENARIO(a_conflicting_request_waits_and_keeps_its_work),
           SCENARIO(a_conflicting_request_aborts_and_retries),
