@@ -18,6 +18,9 @@ __attribute__((format(printf, 2, 3))) void write_file(const char *path, const ch
 __attribute__((format(printf, 2, 3))) const struct command *expect(int status, const char *format,
                                                                    ...);
 
+/* A PDF's text on one line, whichever fonts drew it. It is freed as a result of `expect` is. */
+const char *pdf_text(const char *path);
+
 /* Sweeps plan.ini into `out`, which must succeed and have had `count` runs to do. */
 void assert_sweep_does(const char *options, unsigned count);
 
