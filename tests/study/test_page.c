@@ -1,8 +1,10 @@
 /* The page of a report, as Chromium shows it with no network and no other file. */
 #include "study/fixtures.h"
 
+/* Chromium starts as root only without its sandbox. */
 #define BROWSER                                                                                    \
-    "HOME=$PWD chromium --headless --no-sandbox --disable-gpu --no-first-run"                      \
+    "HOME=$PWD chromium --headless $(test $(id -u) = 0 && echo --no-sandbox)"                      \
+    " --disable-gpu --no-first-run"                                                                \
     " --disable-background-networking --disable-component-update --no-proxy-server"                \
     " --host-resolver-rules='MAP * ~NOTFOUND' --user-data-dir=profile"
 
