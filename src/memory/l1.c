@@ -55,10 +55,10 @@ static struct l1_line *find_free_way(const struct l1_cache *cache, const struct 
 }
 
 static struct l1_line *choose_victim(const struct l1_cache *cache, const struct l1_array *array,
-                                     line_t address)
+                                     const struct l1_request *request)
 {
-    struct l1_line *set = &cache->lines[l1_first_way(array, address)];
-    struct l1_election election = L1_ELECTION;
+    struct l1_line *set = &cache->lines[l1_first_way(array, request->address)];
+    struct l1_election election = l1_election_for(cache, request);
     for (struct l1_line *line = set; line < set + array->ways; line++)
         l1_consider(&election, cache, array, line);
     return l1_elected(&election);
@@ -115,12 +115,12 @@ void l1_make_room(struct l1_cache *cache, const struct l1_request *request)
     bool comes_near = must_come_near(cache, request, line);
     const struct l1_array *array = array_for(cache, request, line);
     if (array && !find_free_way(cache, array, address)) {
-        struct l1_line *victim = choose_victim(cache, array, address);
+        struct l1_line *victim = choose_victim(cache, array, request);
         if (victim)
             replace(cache, victim);
     }
     if (comes_near)
-        l1_inner_make_room(cache, address);
+        l1_inner_make_room(cache, request);
 }
 
 /* ---- Requests ---- */
@@ -142,9 +142,9 @@ static struct l1_line *move_into(struct l1_cache *cache, const struct l1_array *
     return way;
 }
 
-static cycle_t wait_for_room(struct l1_cache *cache)
+static cycle_t wait_for_room(struct l1_cache *cache, const struct l1_request *request)
 {
-    if (cache->shared && !cache->room_due.posted) {
+    if (l1_has_rivals(cache, request) && !cache->room_due.posted) {
         event_post(cache->fabric->events, &cache->room_due, cache->fabric->events->now + 1);
         l1_foresee(cache);
     }
@@ -166,12 +166,12 @@ cycle_t l1_request(struct l1_cache *cache, const struct l1_request *request)
         return CYCLE_NEVER;
     }
     if (comes_near && !l1_inner_has_room(cache, request->address))
-        return wait_for_room(cache);
+        return wait_for_room(cache, request);
     const struct l1_array *array = array_for(cache, request, line);
     if (array)
         line = move_into(cache, array, request->address, line);
     if (!line)
-        return wait_for_room(cache);
+        return wait_for_room(cache, request);
     if (comes_near)
         l1_inner_admit(cache, line);
 

@@ -208,6 +208,7 @@ struct l1_request {
     enum access access;
     enum l1_placement placement;
     struct claim claim;
+    bool in_background; /* the core goes on meanwhile, with requests of its own */
 };
 
 /* Frees the ways that a request needs, if it can. This may abort a transaction, after which the

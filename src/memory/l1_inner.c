@@ -34,12 +34,13 @@ void l1_inner_expel(struct l1_cache *cache, struct l1_line *line)
     }
 }
 
-void l1_inner_make_room(struct l1_cache *cache, line_t address)
+void l1_inner_make_room(struct l1_cache *cache, const struct l1_request *request)
 {
+    line_t address = request->address;
     if (l1_inner_has_room(cache, address))
         return;
     struct l1_line **set = &cache->near[l1_first_way(&cache->inner, address)];
-    struct l1_election election = L1_ELECTION;
+    struct l1_election election = l1_election_for(cache, request);
     for (struct l1_line **way = set; way < set + cache->inner.ways; way++)
         l1_consider(&election, cache, &cache->inner, *way);
     struct l1_line *victim = l1_elected(&election);

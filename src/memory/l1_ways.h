@@ -8,23 +8,35 @@
 void l1_free_way(struct l1_cache *cache, struct l1_line *line);
 struct l1_line *l1_find_eviction(const struct l1_cache *cache, line_t address);
 
+/* Rivals for a set could forever evict each other's lines before using them. So such a request
+ * leaves alone a line that has come in this cycle, and looks again in the next. */
+static inline bool l1_has_rivals(const struct l1_cache *cache, const struct l1_request *request)
+{
+    return cache->shared || request->in_background;
+}
+
 /* The search of a set for the line to replace. */
 struct l1_election {
     struct l1_line *victim;
     uint64_t least; /* the victim's worth */
+    bool has_rivals;
     bool awaits_ordinary_line;
 };
 
-#define L1_ELECTION ((struct l1_election){.least = UINT64_MAX})
+static inline struct l1_election l1_election_for(const struct l1_cache *cache,
+                                                 const struct l1_request *request)
+{
+    return (struct l1_election){.least = UINT64_MAX, .has_rivals = l1_has_rivals(cache, request)};
+}
+
 #define L1_PRECIOUS (UINT64_C(1) << 61) /* worth more than any time of last use */
 
 static inline void l1_consider(struct l1_election *election, const struct l1_cache *cache,
                                const struct l1_array *array, struct l1_line *line)
 {
     uint64_t tiers = 2 * line->spared + (line->speculative && cache->keep_speculative_lines);
-    /* Without the second, two contexts could forever evict each other's lines before using them. */
     if (!l1_is_stable(line) ||
-        (cache->shared && !line->lease && line->last_use >= cache->fabric->events->now)) {
+        (election->has_rivals && !line->lease && line->last_use >= cache->fabric->events->now)) {
         election->awaits_ordinary_line |= tiers == 0;
         return;
     }
@@ -45,7 +57,7 @@ static inline struct l1_line *l1_elected(const struct l1_election *election)
 
 /* ---- l1_inner.c ---- */
 
-void l1_inner_make_room(struct l1_cache *cache, line_t address);
+void l1_inner_make_room(struct l1_cache *cache, const struct l1_request *request);
 bool l1_inner_has_room(const struct l1_cache *cache, line_t address);
 void l1_inner_admit(struct l1_cache *cache, struct l1_line *line);
 void l1_inner_expel(struct l1_cache *cache, struct l1_line *line);

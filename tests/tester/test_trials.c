@@ -28,12 +28,33 @@ TEST(a_seed_repeats)
     command_free(&run);
 }
 
+static void assert_trial_is_clean(const char *seed_and_design)
+{
+    struct command run = shell("'" TESTER "' 1 %s", seed_and_design);
+    assert_status(&run, 0);
+    command_free(&run);
+}
+
+/* Two cores each want to write what the other has read, and both lines need the same, only way. */
+TEST(a_refetch_does_not_evict_a_line_before_its_use)
+{
+    assert_trial_is_clean("1031135 lazy-irr+suspended+prefault+please+hourglass+sok");
+}
+
+/* Eight contexts on one-way caches, with the slowest network, go 2 million events without a job. */
+TEST(a_slow_machine_is_not_taken_for_a_stuck_one)
+{
+    assert_trial_is_clean("20347 sok");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_combination_is_clean_and_every_row_is_reached),
         cmocka_unit_test(the_sanitizers_find_nothing),
         cmocka_unit_test(a_seed_repeats),
+        cmocka_unit_test(a_refetch_does_not_evict_a_line_before_its_use),
+        cmocka_unit_test(a_slow_machine_is_not_taken_for_a_stuck_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,8 +5,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define WATCHDOG_EVENTS 2000000
-
 /* ---- The caches' clients. They take no lease, and never run ahead. ---- */
 
 static void wake_core(struct l1_client *client)
@@ -39,6 +37,13 @@ static void found(struct check_listener *listener, const struct finding *finding
     struct trial *trial = CONTAINER_OF(listener, struct trial, listener);
     if (!trial->failure)
         trial->failure = finding_describe(finding, &(struct namer){name_code, name_data});
+}
+
+/* The events that may pass with no job finished. A request that waits for a way of a shared cache
+ * tries again in every cycle, so a slower network takes more events for the same work. */
+static uint64_t patience(const struct config *config)
+{
+    return 2000000 * (1 + config->network.jitter / 128);
 }
 
 static char *describe_deadlock(const struct trial *trial)
@@ -128,7 +133,7 @@ char *trial_run(unsigned designs, uint64_t seed, uint64_t operations, struct tal
 
     bool stuck = false;
     while (!trial.failure && !stuck && event_queue_step(&trial.events))
-        stuck = ++trial.events_without_progress > WATCHDOG_EVENTS;
+        stuck = ++trial.events_without_progress > patience(&trial.config);
     if (!trial.failure)
         trial.failure = stuck || trial.running ? describe_deadlock(&trial) : check_counters(&trial);
     dismantle(&trial, tally);

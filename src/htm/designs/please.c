@@ -113,7 +113,7 @@ void plea_advance(struct transaction *transaction)
     struct l1_line *way = l1_hit(cache, line, written);
     if (!way) {
         struct l1_request request = {line, written ? ACCESS_WRITE : ACCESS_READ, L1_NEAR,
-                                     claim_of(transaction, written)};
+                                     claim_of(transaction, written), .in_background = true};
         request.claim.flags |= written ? CLAIM_WRITES : 0;
         request.claim.flags |= transaction->htm->config->please.refetch_first ? CLAIM_URGENT : 0;
         l1_make_room(cache, &request);
