@@ -40,14 +40,6 @@ const struct command *expect(int status, const char *format, ...)
     return &last;
 }
 
-/* Some fonts draw "fi" and "fl" as one glyph. Latin-1 has no such ligatures, so pdftotext spells
- * them out. */
-const char *pdf_text(const char *path)
-{
-    expect(0, "pdftotext -raw -enc Latin1 %s pdf.txt", path);
-    return expect(0, "iconv -f latin1 -t utf-8 pdf.txt | tr '\\n' ' '")->out;
-}
-
 void assert_sweep_does(const char *options, unsigned count)
 {
     char *tally = xasprintf("already done, %u to do\n", count);

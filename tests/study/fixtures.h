@@ -8,6 +8,10 @@
 /* Text that means something in a shell, HTML, XML, CSV, gnuplot and a format string. */
 #define AWKWARD "<b>$(touch${IFS}ran)`touch ran`'\"&amp,%s@x_1^2\u00e9"
 
+/* A shell command that prints a PDF's text. Some fonts draw "fi" and "fl" as one glyph. Latin-1 has
+ * no such ligatures, so pdftotext spells them out. */
+#define PDF_TEXT(arguments) "pdftotext -enc Latin1 " arguments " - | iconv -f latin1 -t utf-8"
+
 /* A test that starts with nothing in the scratch folder but ./subject, from guests/subject.c. */
 #define FRESH_TEST(name) cmocka_unit_test_setup(name, start_afresh)
 int start_afresh(void **state);
@@ -17,9 +21,6 @@ __attribute__((format(printf, 2, 3))) void write_file(const char *path, const ch
 /* Runs a shell command, which must end with `status`. The result is freed by the next call. */
 __attribute__((format(printf, 2, 3))) const struct command *expect(int status, const char *format,
                                                                    ...);
-
-/* A PDF's text on one line, whichever fonts drew it. It is freed as a result of `expect` is. */
-const char *pdf_text(const char *path);
 
 /* Sweeps plan.ini into `out`, which must succeed and have had `count` runs to do. */
 void assert_sweep_does(const char *options, unsigned count);

@@ -19,12 +19,13 @@ static int print_page(void **state __attribute__((unused)))
     }
     expect(0, TOOL " report . --html page.html && rm *.json");
     expect(0, BROWSER " --print-to-pdf=page.pdf page.html");
+    expect(0, PDF_TEXT("-raw page.pdf") " >page.txt");
     return 0;
 }
 
 TEST(every_chart_is_drawn)
 {
-    const char *text = pdf_text("page.pdf");
+    const char *text = expect(0, "tr '\\n' ' ' <page.txt")->out;
     assert_contains(text, "committed work");
     assert_contains(text, "Time relative to base");
     assert_contains(text, "Wasted cycles, % of base's time");
@@ -43,9 +44,8 @@ TEST(bars_have_the_colours_of_the_palette)
 
 TEST(a_users_text_is_shown_as_text)
 {
-    const char *text = pdf_text("page.pdf");
-    assert_contains(text, "8 runs of " AWKWARD);
-    assert_contains(text, "<script>x() 2 400 0.246");
+    assert_contains(expect(0, "tr '\\n' ' ' <page.txt")->out, "8 runs of " AWKWARD);
+    expect(0, "grep -F '<script>x() 2 400 0.246' page.txt");
 }
 
 TEST(the_table_has_the_shares_that_are_not_zero)

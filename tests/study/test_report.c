@@ -81,7 +81,7 @@ TEST(each_chart_is_an_svg_a_pdf_and_a_script)
     write_study();
     assert_prints(REPORT ". --figures f && cd f && echo *.svg && ls | wc -l",
                   "aborts.svg early-commits.svg speedup.svg time.svg wasted-cycles.svg\n15\n");
-    const char *text = pdf_text("f/wasted-cycles.pdf");
+    const char *text = expect(0, PDF_TEXT("f/wasted-cycles.pdf"))->out;
     assert_contains(text, "conflict");
     assert_contains(text, "page fault");
     assert_contains(text, "12.5");
@@ -90,8 +90,8 @@ TEST(each_chart_is_an_svg_a_pdf_and_a_script)
                   "<< 2 10\n");
     /* The error bar of cit on one core runs from 0.390 for 0.251. */
     expect(0, "grep -E '^[0-9.]+ 0.390[0-9]* 0 0.25[01]' f/time.gp");
-    expect(0, "cd f && rm time.pdf && gnuplot time.gp");
-    assert_contains(pdf_text("f/time.pdf"), "4 cores");
+    expect(0,
+           "cd f && rm time.pdf && gnuplot time.gp && " PDF_TEXT("time.pdf") " | grep '4 cores'");
 }
 
 TEST(a_users_text_stays_text_in_csv_and_figures)
@@ -103,7 +103,7 @@ TEST(a_users_text_stays_text_in_csv_and_figures)
     assert_prints("python3 -c 'import csv, sys\nfor row in csv.DictReader(sys.stdin):"
                   " print(row[\"program\"], row[\"design\"])' <runs.csv",
                   AWKWARD " '=1+1\na\\x0a!touch ran '=1+1\n");
-    assert_contains(pdf_text("f/time.pdf"), AWKWARD);
+    assert_contains(expect(0, PDF_TEXT("f/time.pdf"))->out, AWKWARD);
     assert_contains(expect(0, "python3 -c 'import xml.etree.ElementTree as tree\n"
                               "print(*tree.parse(\"f/time.svg\").getroot().itertext())'")
                         ->out,

@@ -3,6 +3,13 @@
 
 #define TESTER BUILD_DIR "/tests/tester/tester"
 
+static void assert_succeeds(const char *line)
+{
+    struct command run = shell("%s", line);
+    assert_status(&run, 0);
+    command_free(&run);
+}
+
 TEST(every_combination_is_clean_and_every_row_is_reached)
 {
     struct command run = shell("'" TESTER "' 2.5e6");
@@ -14,37 +21,26 @@ TEST(every_combination_is_clean_and_every_row_is_reached)
 
 TEST(the_sanitizers_find_nothing)
 {
-    struct command run = shell("'" TESTER "-sanitized' 3e5 5000");
-    assert_status(&run, 0);
-    command_free(&run);
+    assert_succeeds("'" TESTER "-sanitized' 3e5 5000");
 }
 
 TEST(a_seed_repeats)
 {
-    struct command run =
-        shell("run() { '" TESTER "' 1e4 $1 cit+please; }; run 7 >a && run 7 >b && run 70 >c &&"
-              " cmp a b && ! cmp a c");
-    assert_status(&run, 0);
-    command_free(&run);
-}
-
-static void assert_trial_is_clean(const char *seed_and_design)
-{
-    struct command run = shell("'" TESTER "' 1 %s", seed_and_design);
-    assert_status(&run, 0);
-    command_free(&run);
+    assert_succeeds("run() { '" TESTER
+                    "' 1e4 $1 cit+please; }; run 7 >a && run 7 >b && run 70 >c &&"
+                    " cmp a b && ! cmp a c");
 }
 
 /* Two cores each want to write what the other has read, and both lines need the same, only way. */
 TEST(a_refetch_does_not_evict_a_line_before_its_use)
 {
-    assert_trial_is_clean("1031135 lazy-irr+suspended+prefault+please+hourglass+sok");
+    assert_succeeds("'" TESTER "' 1 1031135 lazy-irr+suspended+prefault+please+hourglass+sok");
 }
 
 /* Eight contexts on one-way caches, with the slowest network, go 2 million events without a job. */
 TEST(a_slow_machine_is_not_taken_for_a_stuck_one)
 {
-    assert_trial_is_clean("20347 sok");
+    assert_succeeds("'" TESTER "' 1 20347 sok");
 }
 
 int main(void)
