@@ -108,15 +108,22 @@ static bool time_workloads(const struct bench *bench, const char *folder, char *
     return targets_check(targets, COUNT_OF(targets));
 }
 
+/* NULL if there is none. */
+static const struct goal *goal_named(const char *name)
+{
+    if (strcmp(name, "faster") == 0)
+        return &faster;
+    return strcmp(name, "no-slower") == 0 ? &no_slower : NULL;
+}
+
 int main(int argc, char **argv)
 {
     long rounds = argc > 7 ? strtol(argv[1], NULL, 10) : 0;
-    if (rounds < 1 || rounds > 100)
+    if (rounds < 1 || rounds > 100 || !goal_named(argv[2]))
         errx(EXIT_CANNOT_MEASURE,
              "needs a number of rounds, 'faster' or 'no-slower', an earlier "
              "htmsim, this one, the guest of events, a folder, and workloads in it");
-    struct bench bench = {
-        {argv[3], argv[4]}, (int)rounds, strcmp(argv[2], "faster") == 0 ? &faster : &no_slower};
+    struct bench bench = {{argv[3], argv[4]}, (int)rounds, goal_named(argv[2])};
     setvbuf(stdout, NULL, _IOLBF, 0);
     time_events(&bench, argv[5]);
     return !time_workloads(&bench, argv[6], argv + 7);
