@@ -1,5 +1,5 @@
 add_executable(htmsim_bench EXCLUDE_FROM_ALL main.c subject.c targets.c timing.c)
-target_link_libraries(htmsim_bench PRIVATE htmsim_study)
+target_link_libraries(htmsim_bench PRIVATE htmsim_base)
 
 get_target_property(names workloads NAMES)
 add_custom_target(bench

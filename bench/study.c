@@ -1,7 +1,7 @@
 /* Times a sweep with one job and with two, and reports of 10,000 runs. It prints the results as
  * Markdown, and its exit status is 1 if a target is missed. */
+#include "base/files.h"
 #include "base/pool.h"
-#include "study/support/files.h"
 #include "study/support/layout.h"
 #include "targets.h"
 #include "timing.h"

@@ -1,7 +1,7 @@
 #include "subject.h"
 
 #include "base/alloc.h"
-#include "study/support/files.h"
+#include "base/files.h"
 
 #include <err.h>
 #include <fcntl.h>

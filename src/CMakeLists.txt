@@ -17,7 +17,7 @@ function(htmsim_layer name)
   target_link_libraries(htmsim_${name} PUBLIC ${ARG_USES})
 endfunction()
 
-htmsim_layer(base USES PkgConfig::JANSSON)
+htmsim_layer(base USES PkgConfig::JANSSON m)
 target_include_directories(htmsim_base SYSTEM PUBLIC ${LIBBSD_HEADERS})
 htmsim_layer(x86 USES htmsim_base ${ZYDIS_LIBRARY})
 # The settings include those of the designs, and designs call the core, so these link as one.
@@ -26,7 +26,7 @@ htmsim_add_designs(htmsim_machine)
 htmsim_layer(linux USES htmsim_machine PkgConfig::ELFUTILS supc++) # for its demangler
 htmsim_layer(observe USES htmsim_machine)
 htmsim_layer(sim FOLDERS debug USES htmsim_linux htmsim_observe)
-htmsim_layer(study USES htmsim_observe PkgConfig::XXHASH m)
-htmsim_layer(explore USES htmsim_sim htmsim_study)
+htmsim_layer(study USES htmsim_observe PkgConfig::XXHASH)
+htmsim_layer(explore USES htmsim_sim)
 
 add_subdirectory(cli)

@@ -1,4 +1,5 @@
 #include "base/buffer.h"
+#include "base/files.h"
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
@@ -8,7 +9,6 @@
 #include "config/designs.h"
 #include "config/machines.h"
 #include "study/plan/values.h"
-#include "study/support/files.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "cli/environment.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -2,7 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/host.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

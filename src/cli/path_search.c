@@ -1,7 +1,7 @@
 #include "cli/path_search.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <paths.h>

@@ -1,6 +1,6 @@
 #include "cli/progress_line.h"
 
-#include "config/text.h"
+#include "base/text.h"
 
 #include <stdio.h>
 #include <stdlib.h>

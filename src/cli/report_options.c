@@ -1,6 +1,7 @@
 #include "cli/report_options.h"
 
 #include "base/buffer.h"
+#include "base/files.h"
 #include "config/quantity.h"
 #include "study/figure/fonts.h"
 #include "study/report/case_charts.h"
@@ -12,7 +13,6 @@
 #include "study/report/loading.h"
 #include "study/report/selection.h"
 #include "study/report/table.h"
-#include "study/support/files.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,7 @@
 #include "cli/run.h"
 
 #include "base/host.h"
+#include "base/text.h"
 #include "cli/commands.h"
 #include "cli/config_options.h"
 #include "cli/guest.h"
@@ -10,7 +11,6 @@
 #include "cli/perturbation_options.h"
 #include "cli/progress_line.h"
 #include "cli/trace_output.h"
-#include "config/text.h"
 #include "debug/gdb/gdb.h"
 #include "observe/profile/text.h"
 #include "observe/statistics_file.h"

@@ -1,7 +1,7 @@
 #include "config/ini_text.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <ini.h>
 #include <stdio.h>

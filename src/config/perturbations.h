@@ -2,7 +2,7 @@
  * data, so a run that has them repeats exactly. core/perturber.h carries them out. */
 #pragma once
 
-#include "config/text.h"
+#include "base/text.h"
 
 #define MAX_PERTURBATIONS 16
 #define ALL_THREADS       0

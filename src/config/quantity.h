@@ -3,7 +3,7 @@
  * nothing is rounded, and nothing wraps. */
 #pragma once
 
-#include "config/text.h"
+#include "base/text.h"
 
 enum quantity_status {
     QUANTITY_OK,

@@ -1,7 +1,7 @@
 #include "config/set_up.h"
 
 #include "base/common.h"
-#include "config/text.h"
+#include "base/text.h"
 
 /* Only a transaction, the timing or a query of the runtime looks at these, or at a design's. */
 static const char *const later_prefixes[] = {

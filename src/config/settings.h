@@ -3,8 +3,8 @@
  * settings_table.c. A design has a struct and a table of its own, which join these at start-up. */
 #pragma once
 
+#include "base/text.h"
 #include "config/config.h"
-#include "config/text.h"
 
 /* The settings that options, plans and reports give a meaning of their own. */
 #define CORES_SETTING  "machine.cores"

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "config/text.h"
+#include "base/text.h"
 
 bool names_match(const char *a, const char *b);
 

@@ -1,7 +1,7 @@
 #include "explore/input.h"
 
 #include "base/alloc.h"
-#include "study/support/files.h"
+#include "base/files.h"
 
 #include <errno.h>
 #include <poll.h>

@@ -1,8 +1,7 @@
 #include "explore/runner.h"
 
 #include "base/alloc.h"
-#include "base/host.h"
-#include "study/sweep/progress.h"
+#include "base/progress_meter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +22,7 @@ struct progression {
     size_t started, judged, running;
     size_t end; /* of the trials that are worth starting */
     bool is_over;
-    struct sweep_progress progress;
+    struct progress_meter progress;
 };
 
 static size_t needs(const struct progression *state)
@@ -53,8 +52,7 @@ static void collect(struct progression *state)
         struct entry *entry = state->entries[i];
         if (entry->process.id && trial_collect(&entry->process, &entry->outcome)) {
             state->running--;
-            state->progress.finished++;
-            state->progress.last_finished = host_seconds();
+            progress_meter_count(&state->progress, false);
             if (outcome_passes(&entry->outcome))
                 state->series->passed++;
             else if (state->series->needs)
@@ -114,7 +112,7 @@ static bool advance(struct progression *state, struct error *error)
         collect(state);
         return true;
     }
-    sweep_progress_show(&state->progress);
+    progress_meter_show(&state->progress);
     if (!runner_check_signals(state->runner, TICK_SECONDS, error))
         return false;
     collect(state);
@@ -125,12 +123,12 @@ bool runner_do(const struct runner *runner, struct series *series, struct error 
 {
     struct progression state = {runner, series, xcalloc(series->count + 1, sizeof(struct entry *)),
                                 .end = series->count, .is_over = series->count == 0};
-    sweep_progress_start(&state.progress, series->count, runner->quiet);
+    progress_meter_start(&state.progress, series->count, runner->quiet);
     series->passed = 0;
     bool ok = true;
     while (ok && !state.is_over)
         ok = advance(&state, error);
-    sweep_progress_hide(&state.progress);
+    progress_meter_hide(&state.progress);
     for (size_t i = state.judged; i < state.started; i++)
         discard(state.entries[i]);
     free(state.entries);

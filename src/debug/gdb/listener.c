@@ -1,7 +1,7 @@
 #include "debug/gdb/listener.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <netinet/in.h>

@@ -1,6 +1,6 @@
 #include "study/figure/fonts.h"
 
-#include "config/text.h"
+#include "base/text.h"
 #include "study/support/tool.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* Makes text fit a width without making it smaller. Lengths are in points. */
 #pragma once
 
-#include "config/text.h"
+#include "base/text.h"
 
 #define MAX_LINES 3
 

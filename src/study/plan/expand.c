@@ -1,11 +1,11 @@
 /* Turns each point of a plan into a job. */
+#include "base/files.h"
 #include "base/map.h"
 #include "config/designs.h"
 #include "study/plan/jobs.h"
 #include "study/plan/point.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
-#include "study/support/files.h"
 
 #include <fcntl.h>
 #include <inttypes.h>

@@ -1,8 +1,8 @@
 #include "study/plan/jobs.h"
 
 #include "base/alloc.h"
+#include "base/files.h"
 #include "study/support/digest.h"
-#include "study/support/files.h"
 
 #include <stdlib.h>
 

@@ -1,11 +1,11 @@
 #include "study/plan/plan_file.h"
 
+#include "base/files.h"
 #include "config/machines.h"
 #include "config/spelling.h"
 #include "config/text_file.h"
 #include "study/plan/plan_parts.h"
 #include "study/plan/values.h"
-#include "study/support/files.h"
 
 #include <libgen.h>
 #include <stdlib.h>

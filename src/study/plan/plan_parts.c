@@ -1,7 +1,7 @@
 #include "study/plan/plan_parts.h"
 
+#include "base/text.h"
 #include "config/spelling.h"
-#include "config/text.h"
 #include "study/plan/placeholders.h"
 #include "study/plan/values.h"
 

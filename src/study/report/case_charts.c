@@ -2,7 +2,7 @@
 
 #include "base/alloc.h"
 #include "base/json.h"
-#include "config/text.h"
+#include "base/text.h"
 #include "study/report/details.h"
 
 #include <math.h>

@@ -1,9 +1,9 @@
 #include "study/report/figures.h"
 
 #include "base/buffer.h"
+#include "base/files.h"
 #include "study/figure/plot.h"
 #include "study/report/csv.h"
-#include "study/support/files.h"
 #include "study/support/tool.h"
 
 #include <stdlib.h>

@@ -1,11 +1,11 @@
 #include "study/report/loading.h"
 
 #include "base/alloc.h"
+#include "base/files.h"
 #include "config/settings.h"
 #include "observe/statistics_file.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
-#include "study/support/files.h"
 #include "study/support/layout.h"
 #include "study/support/skim.h"
 

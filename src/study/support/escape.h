@@ -1,7 +1,7 @@
 /* Keeps a user's text as text, in each place that it is written to. */
 #pragma once
 
-#include "config/text.h"
+#include "base/text.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,8 @@
 #include "study/support/layout.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
-#include "study/support/files.h"
+#include "base/files.h"
+#include "base/text.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "study/support/skim.h"
 
 #include "base/alloc.h"
-#include "study/support/files.h"
+#include "base/files.h"
 
 #include <stdlib.h>
 #include <string.h>

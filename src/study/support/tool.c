@@ -1,7 +1,7 @@
 #include "study/support/tool.h"
 
-#include "config/text.h"
-#include "study/support/files.h"
+#include "base/files.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

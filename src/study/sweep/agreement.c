@@ -1,12 +1,12 @@
 #include "study/sweep/agreement.h"
 
 #include "base/alloc.h"
+#include "base/files.h"
 #include "base/host.h"
+#include "base/progress_meter.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
-#include "study/support/files.h"
 #include "study/sweep/inputs.h"
-#include "study/sweep/progress.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -87,7 +87,7 @@ bool agreement_admit(struct agreement *agreement, json_t *inputs, const json_t *
 static void print_warning(const char *key)
 {
     char *label = escape_percent_as_label(key);
-    sweep_progress_hide(&(struct sweep_progress){.on_terminal = host_can_redraw_line()});
+    progress_meter_hide(&(struct progress_meter){.on_terminal = host_can_redraw_line()});
     warning("'%s' changed during the sweep; the runs that this affects are left to do", label);
     free(label);
 }

@@ -1,7 +1,7 @@
 #include "study/sweep/attempt.h"
 
 #include "base/dependent.h"
-#include "study/support/files.h"
+#include "base/files.h"
 #include "study/sweep/recorder.h"
 
 #include <errno.h>

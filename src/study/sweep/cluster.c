@@ -1,7 +1,7 @@
 #include "study/sweep/cluster.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 #include "study/support/tool.h"
 
 #include <ctype.h>

@@ -2,10 +2,10 @@
 
 #include "base/alloc.h"
 #include "base/buffer.h"
+#include "base/files.h"
 #include "base/json.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
-#include "study/support/files.h"
 #include "study/sweep/inputs.h"
 
 #include <errno.h>
@@ -327,4 +327,15 @@ bool folder_outcome(const struct folder *folder, const struct job *job, char **f
     *failure = result ? statistics_failure(result) : NULL;
     json_decref(result);
     return result != NULL;
+}
+
+bool folder_count_outcome(const struct folder *folder, const struct job *job,
+                          struct progress_meter *progress)
+{
+    char *failure = NULL;
+    if (!folder_outcome(folder, job, &failure))
+        return false;
+    progress_meter_count(progress, failure != NULL);
+    free(failure);
+    return true;
 }

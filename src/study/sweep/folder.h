@@ -5,6 +5,7 @@
  * the plan does not want is moved to earlier/, and comes back if it is wanted again. */
 #pragma once
 
+#include "base/progress_meter.h"
 #include "study/plan/jobs.h"
 #include "study/support/layout.h"
 #include "study/sweep/agreement.h"
@@ -57,3 +58,7 @@ void folder_clear_work(const struct folder *folder);
 /* Whether the job's result is in runs/. If it is a failure, `failure` is set to a text that the
  * caller frees. */
 bool folder_outcome(const struct folder *folder, const struct job *job, char **failure);
+
+/* Counts the job on the meter if its result is in runs/, and returns whether it is. */
+bool folder_count_outcome(const struct folder *folder, const struct job *job,
+                          struct progress_meter *progress);

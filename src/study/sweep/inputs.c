@@ -1,9 +1,9 @@
 #include "study/sweep/inputs.h"
 
 #include "base/alloc.h"
+#include "base/files.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
-#include "study/support/files.h"
 #include "study/support/layout.h"
 
 #include <inttypes.h>

@@ -33,7 +33,7 @@ struct record {
 struct crew {
     struct folder *folder;
     const struct launcher *launcher;
-    struct sweep_progress *progress;
+    struct progress_meter *progress;
     struct stop_signals signals;
     struct batch pending; /* not yet in a queue */
     struct queue *next_queue;
@@ -118,7 +118,7 @@ static void count_finished(struct crew *crew)
 {
     const struct record *record = crew->record;
     for (; crew->counted < record->count && record->finished[crew->counted]; crew->counted++)
-        sweep_progress_count(crew->progress, crew->folder, record->finished[crew->counted]);
+        folder_count_outcome(crew->folder, record->finished[crew->counted], crew->progress);
 }
 
 static bool tend(struct crew *crew, struct error *error)
@@ -136,7 +136,7 @@ static bool work(struct crew *crew, struct error *error)
     while (tend(crew, error)) {
         if (crew->busy == 0)
             return true;
-        sweep_progress_show(crew->progress);
+        progress_meter_show(crew->progress);
         int stop = stop_signals_wait(&crew->signals, TICK_SECONDS);
         if (stop)
             return error_set(error, STATUS_SIGNAL_BASE + stop, "stopped by SIG%s",
@@ -156,7 +156,7 @@ static void dismiss(const struct crew *crew)
 }
 
 bool local_run(struct folder *folder, struct batch pending, const struct launcher *launcher,
-               size_t workers, struct sweep_progress *progress, struct error *error)
+               size_t workers, struct progress_meter *progress, struct error *error)
 {
     struct crew crew = {folder, launcher, progress, .pending = pending,
                         .slot_count = workers ? workers : host_cpu_count()};

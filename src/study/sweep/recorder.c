@@ -1,7 +1,7 @@
 #include "study/sweep/recorder.h"
 
 #include "base/alloc.h"
-#include "config/text.h"
+#include "base/text.h"
 #include "study/support/digest.h"
 #include "study/support/escape.h"
 #include "study/sweep/inputs.h"

@@ -1,10 +1,10 @@
 #include "study/sweep/slurm.h"
 
 #include "base/buffer.h"
+#include "base/files.h"
 #include "base/map.h"
 #include "base/stop_signals.h"
 #include "study/support/digest.h"
-#include "study/support/files.h"
 #include "study/sweep/cluster.h"
 #include "study/sweep/task_file.h"
 
@@ -31,7 +31,7 @@ struct watch {
     const struct folder *folder;
     const char *job;
     struct batch unfinished; /* its own copy */
-    struct sweep_progress *progress;
+    struct progress_meter *progress;
 };
 
 /* Listing the folder is one request to a file server, and also refreshes what NFS has cached. */
@@ -49,7 +49,7 @@ static void count_finished(struct watch *watch)
     for (size_t i = 0; i < watch->unfinished.count; i++) {
         const struct job *job = watch->unfinished.jobs[i];
         if (!map_find(&present, digest_text(0, job->name)) ||
-            !sweep_progress_count(watch->progress, watch->folder, job))
+            !folder_count_outcome(watch->folder, job, watch->progress))
             watch->unfinished.jobs[left++] = job;
     }
     watch->unfinished.count = left;
@@ -84,7 +84,7 @@ static bool wait_for_end(struct watch *watch, struct error *error)
         seconds = fmin(seconds * POLL_GROWTH, LAST_POLL_SECONDS);
         if (watch->progress) {
             count_finished(watch);
-            sweep_progress_show(watch->progress);
+            progress_meter_show(watch->progress);
         }
     }
     return true;
@@ -176,7 +176,7 @@ static bool follow(struct watch *watch, size_t tasks, struct pool *pool, struct 
     if (!wait_for_end(watch, error))
         return false;
     unlink(record);
-    sweep_progress_hide(watch->progress);
+    progress_meter_hide(watch->progress);
     return true;
 }
 
@@ -192,7 +192,7 @@ static void explain_unfinished(const struct watch *watch, const char *simulator,
 }
 
 bool slurm_run(const struct folder *folder, uint64_t simulator, struct batch pending,
-               const struct slurm_options *options, struct sweep_progress *progress,
+               const struct slurm_options *options, struct progress_meter *progress,
                struct error *error)
 {
     size_t tasks = 0;

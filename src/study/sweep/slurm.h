@@ -4,7 +4,7 @@
  * waits for it, so no run is ever in the queue twice. */
 #pragma once
 
-#include "study/sweep/progress.h"
+#include "base/progress_meter.h"
 #include "study/sweep/worker.h"
 
 /* The option of `htmsim sweep` with which the job script calls it. */
@@ -21,5 +21,5 @@ bool slurm_settle(const struct folder *folder, bool wait, bool quiet, struct err
 
 /* Submits the jobs, and returns when the array has ended. */
 bool slurm_run(const struct folder *folder, uint64_t simulator, struct batch pending,
-               const struct slurm_options *options, struct sweep_progress *progress,
+               const struct slurm_options *options, struct progress_meter *progress,
                struct error *error);

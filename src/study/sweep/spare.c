@@ -2,8 +2,8 @@
 
 #include "base/alloc.h"
 #include "base/dependent.h"
+#include "base/files.h"
 #include "base/host.h"
-#include "study/support/files.h"
 
 #include <errno.h>
 #include <fcntl.h>

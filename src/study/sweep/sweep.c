@@ -75,7 +75,7 @@ static void print_failure(const struct job *job, const char *failure)
 
 /* Returns whether every run has a good result. */
 static bool conclude(const struct folder *folder, struct batch all,
-                     const struct sweep_options *options, const struct sweep_progress *progress)
+                     const struct sweep_options *options, const struct progress_meter *progress)
 {
     size_t failed = 0;
     size_t missing = 0;
@@ -93,7 +93,7 @@ static bool conclude(const struct folder *folder, struct batch all,
         fprintf(stderr, ", %s failed", format_count(failed).text);
     if (missing > 0)
         fprintf(stderr, ", %s still to do", format_count(missing).text);
-    fprintf(stderr, ", in %s", sweep_progress_elapsed(progress).text);
+    fprintf(stderr, ", in %s", progress_meter_elapsed(progress).text);
     if (!options->folder_is_temporary)
         fprintf(stderr, "; results and output are in %s/" RUNS_FOLDER, options->folder);
     fputc('\n', stderr);
@@ -102,14 +102,14 @@ static bool conclude(const struct folder *folder, struct batch all,
 
 static bool run_pending(struct folder *folder, const struct jobs *jobs, struct batch pending,
                         const struct launcher *launcher, const struct sweep_options *options,
-                        struct sweep_progress *progress, struct error *error)
+                        struct progress_meter *progress, struct error *error)
 {
     if (pending.count == 0)
         return true;
     bool ok = options->use_slurm
                   ? slurm_run(folder, jobs->simulator, pending, &options->slurm, progress, error)
                   : local_run(folder, pending, launcher, options->workers, progress, error);
-    sweep_progress_hide(progress);
+    progress_meter_hide(progress);
     bool under_way = progress->finished > 0 || (!ok && error->status > STATUS_SIGNAL_BASE);
     if (ok || !under_way || options->folder_is_temporary)
         return ok;
@@ -136,8 +136,8 @@ bool sweep_run(const struct plan *plan, const struct jobs *jobs, const struct la
     if (prepared && !options->quiet)
         print_tally(all.count, pending.count);
 
-    struct sweep_progress progress;
-    sweep_progress_start(&progress, pending.count, options->quiet);
+    struct progress_meter progress;
+    progress_meter_start(&progress, pending.count, options->quiet);
     bool ok = prepared && run_pending(&folder, jobs, pending, launcher, options, &progress, error);
     if (ok || (prepared && !options->use_slurm))
         folder_clear_work(&folder);

@@ -1,8 +1,8 @@
 #include "study/sweep/task_file.h"
 
 #include "base/buffer.h"
+#include "base/files.h"
 #include "study/support/digest.h"
-#include "study/support/files.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 #include "study/sweep/worker.h"
 
 #include "base/alloc.h"
+#include "base/files.h"
 #include "base/json.h"
 #include "config/config_json.h"
 #include "observe/statistics_file.h"
-#include "study/support/files.h"
 #include "study/sweep/attempt.h"
 
 #include <inttypes.h>

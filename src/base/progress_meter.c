@@ -1,10 +1,9 @@
-#include "study/sweep/progress.h"
+#include "base/progress_meter.h"
 
 #include "base/host.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
+#include <stdio.h>
 
 #define CLEAR_LINE       "\r\033[K"
 #define TERMINAL_SECONDS 0.1
@@ -26,9 +25,9 @@ static struct short_text format_seconds(double exact)
     return result;
 }
 
-void sweep_progress_start(struct sweep_progress *progress, size_t total, bool quiet)
+void progress_meter_start(struct progress_meter *progress, size_t total, bool quiet)
 {
-    *progress = (struct sweep_progress){
+    *progress = (struct progress_meter){
         .total = total,
         .started = host_seconds(),
         .last_shown = host_seconds(),
@@ -37,20 +36,14 @@ void sweep_progress_start(struct sweep_progress *progress, size_t total, bool qu
     };
 }
 
-bool sweep_progress_count(struct sweep_progress *progress, const struct folder *folder,
-                          const struct job *job)
+void progress_meter_count(struct progress_meter *progress, bool failed)
 {
-    char *failure = NULL;
-    if (!folder_outcome(folder, job, &failure))
-        return false;
     progress->finished++;
-    progress->failed += failure != NULL;
+    progress->failed += failed;
     progress->last_finished = host_seconds();
-    free(failure);
-    return true;
 }
 
-void sweep_progress_show(struct sweep_progress *progress)
+void progress_meter_show(struct progress_meter *progress)
 {
     double time = host_seconds();
     double interval = progress->on_terminal
@@ -59,11 +52,11 @@ void sweep_progress_show(struct sweep_progress *progress)
     if (progress->quiet || time - progress->last_shown < interval)
         return;
     progress->last_shown = time;
-    sweep_progress_hide(progress);
+    progress_meter_hide(progress);
     fprintf(stderr, "htmsim: %zu of %zu runs", progress->finished, progress->total);
     if (progress->failed > 0)
         fprintf(stderr, ", %zu failed", progress->failed);
-    fprintf(stderr, ", %s so far", sweep_progress_elapsed(progress).text);
+    fprintf(stderr, ", %s so far", progress_meter_elapsed(progress).text);
     if (progress->finished > 0) {
         double each = (progress->last_finished - progress->started) / (double)progress->finished;
         double left = each * (double)progress->total - (time - progress->started);
@@ -73,13 +66,13 @@ void sweep_progress_show(struct sweep_progress *progress)
         fputc('\n', stderr);
 }
 
-void sweep_progress_hide(const struct sweep_progress *progress)
+void progress_meter_hide(const struct progress_meter *progress)
 {
     if (progress->on_terminal && !progress->quiet)
         fputs(CLEAR_LINE, stderr);
 }
 
-struct short_text sweep_progress_elapsed(const struct sweep_progress *progress)
+struct short_text progress_meter_elapsed(const struct progress_meter *progress)
 {
     return format_seconds(host_seconds() - progress->started);
 }

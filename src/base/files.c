@@ -1,8 +1,8 @@
-#include "study/support/files.h"
+#include "base/files.h"
 
 #include "base/alloc.h"
 #include "base/buffer.h"
-#include "config/text.h"
+#include "base/text.h"
 
 #include <dirent.h>
 #include <errno.h>
