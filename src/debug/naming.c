@@ -55,24 +55,10 @@ uint64_t naming_address_in(struct naming *naming, unsigned context, line_t line)
     return *page ? *page + offset : 0;
 }
 
-/* A new thread's stack is anonymous memory, with the C library's record of the thread at its top.
- */
-static bool is_on_stack(const struct multicore *multicore, unsigned context, uint64_t address)
-{
-    const struct x86_registers *registers = inspect_registers(multicore, context);
-    const struct areas *areas = &inspect_space(multicore, context)->areas;
-    const struct area *area = areas_find(areas, address);
-    return address < registers->fs_base && area == areas_find(areas, registers->gpr[RSP]) &&
-           area == areas_find(areas, registers->fs_base);
-}
-
 char *naming_data(struct naming *naming, unsigned context, uint64_t address)
 {
     struct inspector *inspector = &naming->inspection.inspector;
     struct datum datum = inspector->datum_at(inspector, context, address);
-    if (datum.object->kind == OBJECT_MAPPING &&
-        is_on_stack(naming->inspection.multicore, context, address))
-        return xasprintf("0x%" PRIx64 " in the thread's stack", address);
     if (datum.object->kind != OBJECT_VARIABLE)
         return xasprintf("0x%" PRIx64 " in %s", address, datum.object->text);
     uint64_t layout = inspect_space(naming->inspection.multicore, context)->code_layout;

@@ -49,7 +49,7 @@ struct spot {
 enum object_kind {
     OBJECT_VARIABLE,
     OBJECT_ALLOCATION, /* every block from one place */
-    OBJECT_MAPPING,
+    OBJECT_MAPPING,    /* such as a stack */
     OBJECT_UNMAPPED,
 };
 

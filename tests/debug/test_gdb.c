@@ -197,7 +197,7 @@ TEST(what_explore_finds_repeats_under_gdb)
         .commands = "watch balance if balance < 0\ncontinue\nprint is_covered\n"
                     "monitor transaction\ncontinue\ncontinue",
         .expected = "Old value = 30\nNew value = -40\nwithdraw\n$1 = 1\n"
-                    "written  0x* in the thread's stack\nterminated with signal SIGABRT"};
+                    "written  0x* in a thread's stack\nterminated with signal SIGABRT"};
     for (const char *const *model = core_models; *model; model++) {
         struct command found =
             shell("'" HTMSIM "' explore %s -- '" GUEST_DIR "/overdraft'", *model);

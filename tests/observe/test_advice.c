@@ -57,6 +57,17 @@ TEST(the_advice_fits_the_layout)
     assert_advice("layouts_unoptimised", "ooo16");
 }
 
+TEST(a_new_threads_stack_is_no_heap_block)
+{
+    const json_t *finding = top_finding("layouts", "inorder16", "stack_structs in-a-thread");
+    assert_string_equal(text_at(finding, "cases.0.own.data.kind"), "mapping");
+    assert_contains(text_at(finding, "cases.0.own.data.name"),
+                    "a thread's stack from pthread_create in main (layouts.c:");
+    assert_contains(text_at(finding, "cases.0.own.data.example"), "worker.steals, 0x");
+    assert_contains(text_at(finding, "advice"), "declare the field tasks");
+    assert_null(strstr(text_at(finding, "advice"), "aligned_alloc"));
+}
+
 TEST(it_names_every_field_and_variable_that_is_involved)
 {
     const char *advice = text_at(top_finding("layouts", "ooo16", "global_fields"), "advice");
@@ -80,6 +91,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_advice_fits_the_layout),
+        cmocka_unit_test(a_new_threads_stack_is_no_heap_block),
         cmocka_unit_test(it_names_every_field_and_variable_that_is_involved),
         cmocka_unit_test(following_it_ends_the_conflicts),
     };

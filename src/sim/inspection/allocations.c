@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #define NONE RSP /* which is never an argument */
 
@@ -36,6 +37,7 @@ struct allocation_site {
     struct {
         struct spot spot;
         const struct source_place *caller;
+        uint64_t is_stack; /* a bool would leave padding in the key */
     } key;
     const struct object *object;
 };
@@ -129,20 +131,22 @@ static bool visit_frame(void *argument, const struct call_frame *frame)
     return !search->caller;
 }
 
-static const struct object *object_for_caller(struct allocations *allocations, unsigned context)
+static const struct object *object_for_caller(struct allocations *allocations, unsigned context,
+                                              bool is_stack)
 {
     struct site_search search = {0};
     stack_walk(allocations->names, allocations->multicore, context, visit_frame, &search);
-    struct allocation_site wanted = {.key = {spot_search_result(&search.spot), search.caller}};
+    struct allocation_site wanted = {
+        .key = {spot_search_result(&search.spot), search.caller, is_stack}};
     struct allocation_site *site = table_insert(&allocations->sites, &wanted.key);
     if (!site->object) {
         struct spot spot = site->key.spot;
-        char *text = xasprintf("a block from %s%s%s", spot.routine ?: "",
-                               spot.routine ? " in " : "", spot.place->text);
-        site->object = names_keep_object(allocations->names,
-                                         (struct object){OBJECT_ALLOCATION, false,
-                                                         names_keep(allocations->names, text), spot,
-                                                         search.caller});
+        char *text = xasprintf("%s from %s%s%s", is_stack ? "a thread's stack" : "a block",
+                               spot.routine ?: "", spot.routine ? " in " : "", spot.place->text);
+        site->object = names_keep_object(
+            allocations->names,
+            (struct object){is_stack ? OBJECT_MAPPING : OBJECT_ALLOCATION, false,
+                            names_keep(allocations->names, text), spot, search.caller});
     }
     return site->object;
 }
@@ -164,7 +168,8 @@ static void entered(struct call_watcher *watcher, struct x86_cpu *cpu)
     call->speculative = cpu->mode & X86_TRANSACTIONAL;
     call->size = gpr[allocator->size] * (allocator->count == NONE ? 1 : gpr[allocator->count]);
     call->result = allocator->result == NONE ? 0 : gpr[allocator->result];
-    call->object = object_for_caller(allocations, context);
+    bool is_stack = strcmp(allocator->name, "mmap") == 0 && gpr[RCX] & MAP_STACK;
+    call->object = object_for_caller(allocations, context, is_stack);
 }
 
 static void returning(struct call_watcher *watcher, struct x86_cpu *cpu)

@@ -107,12 +107,6 @@ static void enter_block(struct search *search, const struct block_record *block,
     enqueue(search, span);
 }
 
-static bool is_stack(const struct object *object)
-{
-    const char *routine = object->allocated.routine ?: "";
-    return strstr(routine, "pthread_create") || strstr(routine, "std::thread");
-}
-
 /* `owner` is the struct that has the pointer, or NULL. Pointers to bytes say nothing. */
 static void follow(struct search *search, Dwarf_Die *pointer, uint64_t address, const void *owner)
 {
@@ -125,7 +119,7 @@ static void follow(struct search *search, Dwarf_Die *pointer, uint64_t address, 
                                                         inspect_space(multicore, context), address);
     if (span.type.size <= 1)
         return;
-    if (block && !is_stack(block->object)) {
+    if (block && block->object->kind == OBJECT_ALLOCATION) {
         enter_block(search, block, span, owner == span.type.die.addr);
     } else {
         note_object_on_stack(search, span.type, address);
@@ -224,7 +218,7 @@ static struct block_type choose(const struct search *search)
 
 static bool is_on_stack(const struct datum *datum)
 {
-    return datum->object->kind != OBJECT_ALLOCATION || is_stack(datum->object);
+    return datum->object->kind != OBJECT_ALLOCATION;
 }
 
 static struct block_type search_for(struct inspection *inspection, const struct datum *datum)

@@ -23,13 +23,32 @@ static struct names *names_for(struct inspector *inspector, unsigned context)
 
 /* ---- Data ---- */
 
+/* Linux has no name for such a mapping. */
+#define THREAD_STACK "[thread stack]"
+
+/* Whether a running thread has its stack there. A new thread's stack is anonymous memory, with the
+ * C library's record of the thread at its top. */
+static bool is_on_thread_stack(const struct multicore *multicore, const struct address_space *space,
+                               const struct area *area, uint64_t address)
+{
+    for (unsigned context = 0; context < multicore->context_count; context++) {
+        const struct x86_registers *registers = inspect_registers(multicore, context);
+        uint64_t pointer = registers->gpr[RSP], top = registers->fs_base;
+        if (inspect_space(multicore, context) == space && area->start <= pointer && pointer < top &&
+            address < top && top < area->end)
+            return true;
+    }
+    return false;
+}
+
 static struct datum mapping_at(struct names *names, uint64_t address, const char *mapping)
 {
     const char *module = symbols_locate(names->layout->symbols, address).file;
-    char *text = !mapping                          ? xstrdup("unmapped memory")
-                 : module                          ? xasprintf("unnamed data of %s", module)
-                 : strcmp(mapping, "[stack]") == 0 ? xstrdup("the main stack")
-                 : strcmp(mapping, "[heap]") == 0  ? xstrdup("the heap")
+    char *text = !mapping                             ? xstrdup("unmapped memory")
+                 : module                             ? xasprintf("unnamed data of %s", module)
+                 : strcmp(mapping, "[stack]") == 0    ? xstrdup("the main stack")
+                 : strcmp(mapping, "[heap]") == 0     ? xstrdup("the heap")
+                 : strcmp(mapping, THREAD_STACK) == 0 ? xstrdup("a thread's stack")
                  : *mapping ? xasprintf("the mapping of %s", basename(mapping))
                             : xstrdup("anonymous memory");
     struct object object = {mapping ? OBJECT_MAPPING : OBJECT_UNMAPPED, is_library_file(module),
@@ -48,8 +67,10 @@ static struct datum find_datum(struct inspection *inspection, const struct addre
     if (!area || !area->protection)
         return mapping_at(&inspection->names, address, NULL);
     const struct block_record *block = allocations_find(&inspection->allocations, space, address);
-    return block ? (struct datum){block->object, address, block->start, .size = block->size}
-                 : mapping_at(&inspection->names, address, area->name ?: "");
+    if (block)
+        return (struct datum){block->object, address, block->start, .size = block->size};
+    bool on_stack = !area->name && is_on_thread_stack(inspection->multicore, space, area, address);
+    return mapping_at(&inspection->names, address, on_stack ? THREAD_STACK : area->name ?: "");
 }
 
 static struct datum datum_at(struct inspector *inspector, unsigned context, uint64_t address)

@@ -103,7 +103,7 @@ static void heap_structs(intptr_t id)
     EACH_ROUND(self->steals++)
 }
 
-/* Likewise, on the main thread's stack. */
+/* Likewise, on the leading thread's stack. */
 static void stack_structs(intptr_t id)
 {
     struct worker *self = (struct worker *)on_stack + id;
@@ -156,10 +156,8 @@ static void allocate(void)
         heap.blocks[i] = ZEROED(8);
 }
 
-int main(int argc, char **argv)
+static void *lead(void *unused)
 {
-    while (argc > 1 && strcmp(layout->name, argv[1]) != 0)
-        layout++;
     alignas(64) struct worker crew[THREADS] = {0};
     on_stack = crew;
     allocate();
@@ -173,5 +171,16 @@ int main(int argc, char **argv)
     for (int i = 0; i < THREADS; i++)
         pthread_join(threads[i], NULL);
     on_stack = NULL;
-    return 0;
+    return unused;
+}
+
+/* With a second argument, a new thread leads, and so has the structs on its stack. */
+int main(int argc, char **argv)
+{
+    while (argc > 1 && strcmp(layout->name, argv[1]) != 0)
+        layout++;
+    if (argc <= 2)
+        return lead(NULL) != NULL;
+    pthread_t leader;
+    return pthread_create(&leader, NULL, lead, NULL) || pthread_join(leader, NULL);
 }
