@@ -1,14 +1,18 @@
 #include "base/text.h"
 
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
+
+static void append(struct short_text *text, const char *more)
+{
+    strncat(text->text, more, sizeof text->text - 1 - strlen(text->text));
+}
 
 void short_text_append(struct short_text *list, const char *separator, const char *item)
 {
-    size_t length = strlen(list->text);
-    snprintf(list->text + length, sizeof list->text - length, "%s%s", length ? separator : "",
-             item);
+    if (list->text[0])
+        append(list, separator);
+    append(list, item);
 }
 
 char *trim(char *text)

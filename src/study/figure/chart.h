@@ -50,7 +50,8 @@ struct chart {
     size_t mark_count;
     const char **detail_names;
     size_t detail_count;
-    const char *svg; /* once it is drawn */
+    const char *pdf_script; /* once it is laid out, if it is for a paper */
+    const char *svg;        /* once it is drawn */
 };
 
 static inline bool chart_has_bars(const struct chart *chart)

@@ -259,9 +259,8 @@ static bool is_worth_a_place(const struct summary *summary, const struct key *ke
     struct short_text values;
     snprintf(values.text, sizeof values.text, "%s.count", key->name);
     for (const struct cell *cell = cells; cell < cells + count; cell++) {
-        double contexts = round(cell->totals[BREAKDOWN_TIME].mean / cell->cycles.mean);
         if (key->kind == KEY_HISTOGRAM ? cell_sample(summary, cell, values.text).mean > 0
-                                       : cell->run->has_contexts && contexts > 1)
+                                       : cell->run->contexts > 1)
             return true;
     }
     return false;

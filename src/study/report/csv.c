@@ -2,6 +2,7 @@
 
 #include "study/support/escape.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 static const char *const prefixes[] = {
@@ -13,10 +14,13 @@ static void print_text(FILE *stream, const char *text)
     escape_csv(stream, text);
 }
 
+/* Most are counts, which print several times faster as integers. */
 static void print_number(FILE *stream, double value)
 {
     fputc(',', stream);
-    if (value == floor(value))
+    if (value == floor(value) && fabs(value) < (double)INT64_MAX)
+        fprintf(stream, "%" PRId64, (int64_t)value);
+    else if (value == floor(value))
         fprintf(stream, "%.0f", value);
     else if (!isnan(value))
         fprintf(stream, "%.10g", value);

@@ -68,7 +68,7 @@ static json_t *load_lists(const struct result *run, const struct keys *keys, boo
     size_t count = 0;
     if (run->has_histograms && wants(keys, KEY_HISTOGRAM))
         lists[count++] = "buckets";
-    if (is_first && run->has_contexts && wants(keys, KEY_CONTEXTS))
+    if (is_first && run->contexts > 0 && wants(keys, KEY_CONTEXTS))
         lists[count++] = "contexts";
     if (is_first && run->has_samples && wants(keys, KEY_SAMPLES))
         lists[count++] = "samples";

@@ -51,16 +51,26 @@ static bool write_buffer(struct buffer *buffer, const char *path, struct error *
     return ok;
 }
 
-static bool write_whole_script(const struct charts *charts, bool with_pdf, const char *scratch,
+static const char *lay_out_pdf(const struct charts *charts, const struct chart *chart)
+{
+    struct buffer script;
+    print_script(buffer_open(&script), charts, chart, FIGURE_PDF);
+    return pool_keep(charts->pool, buffer_close(&script));
+}
+
+static bool write_whole_script(struct charts *charts, bool with_pdf, const char *scratch,
                                struct error *error)
 {
     struct buffer script;
     buffer_open(&script);
     FOR_EACH_TOPIC (topic, charts) {
         for (size_t i = 0; i < topic->count; i++) {
-            print_script(script.stream, charts, &topic->items[i], FIGURE_SVG);
-            if (with_pdf && !topic->page_only)
-                print_script(script.stream, charts, &topic->items[i], FIGURE_PDF);
+            struct chart *chart = &topic->items[i];
+            print_script(script.stream, charts, chart, FIGURE_SVG);
+            if (with_pdf && !topic->page_only) {
+                chart->pdf_script = lay_out_pdf(charts, chart);
+                fputs(chart->pdf_script, script.stream);
+            }
         }
     }
     return write_buffer(&script, pool_text(charts->pool, "%s/" SCRIPT_NAME, scratch), error);
@@ -69,10 +79,10 @@ static bool write_whole_script(const struct charts *charts, bool with_pdf, const
 static bool write_sources(const struct charts *charts, const struct chart *chart,
                           const char *folder, struct error *error)
 {
-    struct buffer buffer;
-    print_script(buffer_open(&buffer), charts, chart, FIGURE_PDF);
-    if (!write_buffer(&buffer, pool_text(charts->pool, "%s/%s.gp", folder, chart->name), error))
+    if (!file_replace(pool_text(charts->pool, "%s/%s.gp", folder, chart->name), NULL,
+                      chart->pdf_script, strlen(chart->pdf_script), error))
         return false;
+    struct buffer buffer;
     csv_print_chart(buffer_open(&buffer), charts->summary, chart);
     return write_buffer(&buffer, pool_text(charts->pool, "%s/%s.csv", folder, chart->name), error);
 }

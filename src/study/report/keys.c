@@ -134,7 +134,7 @@ static bool any_run_has(const struct results *results, const struct key *key, co
     size_t index = names_find(&results->numbers, number);
     for (const struct result *run = results->runs; run < results->runs + results->count; run++) {
         bool has_list = key->kind == KEY_SAMPLES    ? run->has_samples
-                        : key->kind == KEY_CONTEXTS ? run->has_contexts
+                        : key->kind == KEY_CONTEXTS ? run->contexts > 0
                                                     : true;
         bool has_number = key->breakdown != BREAKDOWN_COUNT || !isnan(result_number(run, index));
         if (!run->failure && has_list && has_number)

@@ -98,7 +98,7 @@ static void read_numbers(struct results *results, struct result *run, json_t *st
         }
     }
     read_histograms(results, run, json_at(statistics, "histograms"));
-    run->has_contexts = json_array_size(json_at(statistics, "contexts")) > 0;
+    run->contexts = (size_t)json_integer_value(json_at(statistics, "contexts.0")); /* as skimmed */
     run->has_samples = json_array_size(json_at(statistics, "samples")) > 0;
 }
 

@@ -42,7 +42,8 @@ struct result {
     const char *source;  /* the folder or file that the user named */
     const char *failure; /* or NULL */
     bool from_sweep;
-    bool has_histograms, has_contexts, has_samples;
+    bool has_histograms, has_samples;
+    size_t contexts;   /* that have statistics of their own */
     uint64_t settings; /* a digest of all but the seed */
     uint32_t *texts;   /* for each column, the number of its value */
     size_t text_capacity;

@@ -53,15 +53,19 @@ struct short_text escape_file_name(const char *text)
 
 char *escape_percent(const char *text)
 {
-    struct buffer buffer;
-    FILE *stream = buffer_open(&buffer);
+    static const char digits[] = "0123456789ABCDEF";
+    char *escaped = xcalloc(strlen(text) + 1, strlen("%XX"));
+    char *out = escaped;
     for (const unsigned char *next = (const unsigned char *)text; *next; next++) {
-        if (isalnum(*next) || strchr(" ()+,-./:=_", *next))
-            fputc(*next, stream);
-        else
-            fprintf(stream, "%%%02X", *next);
+        if (isalnum(*next) || strchr(" ()+,-./:=_", *next)) {
+            *out++ = (char)*next;
+        } else {
+            *out++ = '%';
+            *out++ = digits[*next / 16];
+            *out++ = digits[*next % 16];
+        }
     }
-    return buffer_close(&buffer);
+    return escaped;
 }
 
 void escape_percent_undo(char *text)

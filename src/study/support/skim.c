@@ -3,6 +3,7 @@
 #include "base/alloc.h"
 #include "base/files.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -16,12 +17,16 @@ static const char *after_string(const char *next)
     return next + (*next != '\0');
 }
 
-static const char *after_list(const char *next)
+static const char *after_list(const char *next, size_t *objects)
 {
-    for (size_t depth = 0; *(next += strcspn(next, "[]\""));) {
-        if (*next == '"')
+    for (size_t depth = 0; *(next += strcspn(next, "[]{}\""));) {
+        if (*next == '"') {
             next = after_string(next);
-        else if (*next++ == '[')
+            continue;
+        }
+        char bracket = *next++;
+        *objects += bracket == '{' && depth == 1;
+        if (bracket == '[' || bracket == '{')
             depth++;
         else if (--depth == 0)
             break;
@@ -47,15 +52,16 @@ static size_t copy_without_lists(const char *next, const char *const *kept, char
     while (*next) {
         const char *end = next + strcspn(next, "[\"");
         bool is_dropped = false;
+        size_t objects = 0;
         if (*next == '"') {
             key = next;
             end = after_string(next);
         } else if (*next == '[') {
-            end = after_list(next);
+            end = after_list(next, &objects);
             is_dropped =
                 *end && next[1 + strspn(next + 1, WHITE_SPACE)] != ']' && !is_kept(key, kept);
         }
-        out = is_dropped ? stpcpy(out, "[0]") : mempcpy(out, next, end - next);
+        out = is_dropped ? out + sprintf(out, "[%zu]", objects) : mempcpy(out, next, end - next);
         next = end;
     }
     return out - copy;

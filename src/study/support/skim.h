@@ -6,8 +6,8 @@
 
 #include <jansson.h>
 
-/* Parses a text of `size` bytes, which has a NUL after it. A list that is not empty becomes `[0]`,
- * unchecked, unless it is the value of a key in `kept`, which ends with NULL. Fails as
- * file_read_json does. */
+/* Parses a text of `size` bytes, which has a NUL after it. A list that is not empty becomes `[N]`,
+ * unchecked, where N counts the objects in it, unless it is the value of a key in `kept`, which
+ * ends with NULL. Fails as file_read_json does. */
 json_t *skim_json(const char *text, size_t size, const char *const *kept, const char *path,
                   struct error *error);
