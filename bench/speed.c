@@ -119,11 +119,12 @@ static const struct goal *goal_named(const char *name)
 int main(int argc, char **argv)
 {
     long rounds = argc > 7 ? strtol(argv[1], NULL, 10) : 0;
-    if (rounds < 1 || rounds > 100 || !goal_named(argv[2]))
+    const struct goal *goal = rounds > 0 ? goal_named(argv[2]) : NULL;
+    if (!goal || rounds > 100)
         errx(EXIT_CANNOT_MEASURE,
              "needs a number of rounds, 'faster' or 'no-slower', an earlier "
              "htmsim, this one, the guest of events, a folder, and workloads in it");
-    struct bench bench = {{argv[3], argv[4]}, (int)rounds, goal_named(argv[2])};
+    struct bench bench = {{argv[3], argv[4]}, (int)rounds, goal};
     setvbuf(stdout, NULL, _IOLBF, 0);
     time_events(&bench, argv[5]);
     return !time_workloads(&bench, argv[6], argv + 7);
