@@ -36,6 +36,23 @@ def grid(corner: str, rows: dict[str, Row], columns: dict[str, Column],
                                       for heading, row in rows.items()))
 
 
+def renew(old: str, new: str, blank: str) -> str:
+    """The new table, but with what the old one has where there are no new results. `blank` is the
+    table of no results at all. Each claim stands alone. The rows of any other table share a count
+    of seeds, so they are kept or replaced together."""
+    if new == blank:
+        return old or new
+    if not new.startswith(f"| {CLAIM_HEADINGS[0]} |"):
+        return new
+
+    def claim(row: str) -> str:
+        return row.partition(" | ")[0]
+
+    old_rows = {claim(row): row for row in old.splitlines()}
+    return "\n".join(old_rows.get(claim(row), row) if NOT_RUN in row and row == blank_row else row
+                     for row, blank_row in zip(new.splitlines(), blank.splitlines()))
+
+
 def as_code(names: Iterable[str]) -> dict[str, str]:
     return {f"`{name}`": name for name in names}
 

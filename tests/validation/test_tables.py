@@ -65,10 +65,23 @@ class Tables(unittest.TestCase):
         page.write_text((SOURCE / "docs/validation.md").read_text() + "The end.\n")
         self.assertEqual(self.tables(page).returncode, 0)
         once = page.read_text()
-        self.assertIn("| 12.5% | not run |", once)
+        self.assertIn("| `packets` | not run |", once)
         self.assertTrue(once.endswith("The end.\n"))
         self.tables(page)
         self.assertEqual(page.read_text(), once)
+
+    def test_one_papers_results_leave_the_others_figures(self) -> None:
+        real = self.sweep_a_workload()
+        self.invent("pftouch", real, "base", [1000, 1000])
+        self.invent("pftouch", real, "pftouch", [500, 500])
+        manual = (SOURCE / "docs/validation.md").read_text()
+        page = self.results / "page.md"
+        page.write_text(manual)
+        self.assertIn("'cit-times' keeps the figures", self.tables(page).stderr)
+        renewed = page.read_text()
+        self.assertIn("on average | 7.7% | 50.0 ± 0.0% | **Miss** |", renewed)
+        self.assertIn(next(row for row in manual.splitlines() if "| 12.5% |" in row), renewed)
+        self.assertEqual(renewed.partition("## PleaseTM")[2], manual.partition("## PleaseTM")[2])
 
     def test_bad_input_is_named(self) -> None:
         self.assertIn("has no results", self.tables().stderr)
