@@ -151,7 +151,7 @@ const struct call_shape call_shapes[] = {
     {SYS_getgroups, {NUMBER, DATA}},
     {SYS_getresuid, {DATA, DATA, DATA}},
     {SYS_getpgid, {OWN_ID}},
-    {SYS_prlimit64, {OWN_ID, NUMBER, RECORD, DATA}},
+    {SYS_prlimit64, {OWN_ID, RESOURCE, RECORD, DATA}},
     {SYS_getrusage, {NUMBER, DATA}},
     {SYS_times, {DATA}},
     {SYS_sysinfo, {DATA}},

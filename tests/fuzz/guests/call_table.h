@@ -19,6 +19,7 @@ enum argument {
     HANDLED, /* a signal whose handler does nothing */
     UNSENT,  /* a signal that is never sent, so its handler may be anything */
     SET_SIZE, /* mostly that of a set of signals */
+    RESOURCE, /* any but CPU time, whose limit would rightly kill the fuzzer */
     OPEN_FLAGS,
     AT_FLAGS,
     MAP_FLAGS,

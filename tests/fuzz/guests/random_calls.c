@@ -15,6 +15,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -57,6 +58,12 @@ static uint64_t any_number(struct random *random)
     if (one_in(random, 4))
         return (UINT64_C(1) << random_below(random, 32)) | any_small(random);
     return random_below(random, 26) - 2;
+}
+
+static uint64_t any_resource(struct random *random)
+{
+    uint64_t number = any_number(random);
+    return (uint32_t)number == RLIMIT_CPU ? RLIMIT_CORE : number;
 }
 
 static uint64_t any_pages(struct random *random)
@@ -159,6 +166,8 @@ static uint64_t any_argument(struct worker *worker, enum argument kind, int inde
         return ONE_OF(random, UNSENT_SIGNAL, UNSENT_SIGNAL, SIGKILL, 0, 65, -1);
     case SET_SIZE:
         return one_in(random, 8) ? any_number(random) : sizeof(uint64_t);
+    case RESOURCE:
+        return any_resource(random);
     case OPEN_FLAGS:
         return SOME_OF(random, O_RDWR, O_RDWR, O_WRONLY, O_CREAT, O_CREAT, O_EXCL, O_TRUNC,
                        O_APPEND, O_NONBLOCK, O_NOFOLLOW, O_CLOEXEC) |
