@@ -11,7 +11,9 @@ TEST(the_walk_through_works)
         "mkdir -p designs build/bin; ln -s '" BUILD_DIR "/libexec' build/;"
         "cp -r '" SOURCE_DIR
         "/designs/please' designs/; new=designs/please/policies/more_writes_win.c;"
-        "block c >$new; test $(wc -l <$new) -lt 60; block def >>designs/please/policies.def;"
+        "block c >$new; test $(wc -l <$new) -lt 60;"
+        /* A reader may have added the row already. */
+        "rows=designs/please/policies.def; grep -qxF \"$(block def)\" $rows || block def >>$rows;"
         /* Only the file that includes the table needs compiling again. */
         "cc -D_GNU_SOURCE -Wall -Werror -Idesigns -I'" SOURCE_DIR "/src' -I'" SOURCE_DIR
         "/runtime/include' -o build/bin/htmsim $new designs/please/design.c"
